@@ -1,0 +1,104 @@
+package geom
+
+import "math"
+
+// Segment is the straight line from A to B.
+type Segment struct{ A, B Vec }
+
+// Closest returns the point of s that is nearest to p.
+func (s Segment) Closest(p Vec) Vec {
+	along := s.B.Sub(s.A)
+	t := p.Sub(s.A).Dot(along)
+	if t <= 0 {
+		return s.A
+	}
+	length2 := along.Len2()
+	if t >= length2 {
+		return s.B
+	}
+	return s.A.Add(along.Scale(t / length2))
+}
+
+// Dist2 returns the squared distance from p to s.
+func (s Segment) Dist2(p Vec) float64 { return s.Closest(p).Sub(p).Len2() }
+
+// Gap2 returns the squared distance between two segments, 0 if they cross.
+func (s Segment) Gap2(t Segment) float64 {
+	if s.parts(t) && t.parts(s) {
+		return 0
+	}
+	return min(s.Dist2(t.A), s.Dist2(t.B), t.Dist2(s.A), t.Dist2(s.B))
+}
+
+// parts reports whether the ends of t are on opposite sides of the line through s.
+func (s Segment) parts(t Segment) bool {
+	along := s.B.Sub(s.A)
+	return along.Cross(t.A.Sub(s.A))*along.Cross(t.B.Sub(s.A)) < 0
+}
+
+// Bounds returns the smallest rectangle that holds s.
+func (s Segment) Bounds() Rect { return Rect{s.A, s.A}.Union(Rect{s.B, s.B}) }
+
+// Rect is a rectangle with sides along the axes.
+type Rect struct{ Min, Max Vec }
+
+// Centre returns the middle of r.
+func (r Rect) Centre() Vec { return r.Min.Add(r.Max).Scale(0.5) }
+
+// Grow returns r with every side moved outwards by d, or inwards if d < 0.
+func (r Rect) Grow(d float64) Rect { return Rect{r.Min.Sub(Vec{d, d}), r.Max.Add(Vec{d, d})} }
+
+// Union returns the smallest rectangle that holds r and s.
+func (r Rect) Union(s Rect) Rect {
+	return Rect{
+		Vec{min(r.Min.X, s.Min.X), min(r.Min.Y, s.Min.Y)},
+		Vec{max(r.Max.X, s.Max.X), max(r.Max.Y, s.Max.Y)},
+	}
+}
+
+// Overlaps reports whether r and s have a point in common.
+func (r Rect) Overlaps(s Rect) bool {
+	return r.Min.X <= s.Max.X && s.Min.X <= r.Max.X && r.Min.Y <= s.Max.Y && s.Min.Y <= r.Max.Y
+}
+
+// Depth returns how far p is from the nearest side of r; it is negative outside.
+func (r Rect) Depth(p Vec) float64 {
+	return min(p.X-r.Min.X, r.Max.X-p.X, p.Y-r.Min.Y, r.Max.Y-p.Y)
+}
+
+// Closest returns the point in r that is nearest to p.
+func (r Rect) Closest(p Vec) Vec {
+	return Vec{min(max(p.X, r.Min.X), r.Max.X), min(max(p.Y, r.Min.Y), r.Max.Y)}
+}
+
+// Polygon returns the corners of r.
+func (r Rect) Polygon() Polygon {
+	return Polygon{r.Min, {r.Max.X, r.Min.Y}, r.Max, {r.Min.X, r.Max.Y}}
+}
+
+// Polygon is a simple polygon, with its corners in anticlockwise order.
+type Polygon []Vec
+
+// Edge returns the side that starts at corner k.
+func (g Polygon) Edge(k int) Segment { return Segment{g[k], g[(k+1)%len(g)]} }
+
+// Bounds returns the smallest rectangle that holds g.
+func (g Polygon) Bounds() Rect {
+	bounds := Rect{Vec{math.Inf(1), math.Inf(1)}, Vec{math.Inf(-1), math.Inf(-1)}}
+	for _, p := range g {
+		bounds = bounds.Union(Rect{p, p})
+	}
+	return bounds
+}
+
+// Contains reports whether p is inside g, by the even-odd rule.
+func (g Polygon) Contains(p Vec) bool {
+	inside, a := false, g[len(g)-1]
+	for _, b := range g {
+		if (a.Y > p.Y) != (b.Y > p.Y) && p.X < a.X+(p.Y-a.Y)/(b.Y-a.Y)*(b.X-a.X) {
+			inside = !inside
+		}
+		a = b
+	}
+	return inside
+}
