@@ -2,4 +2,1128 @@
 
 package msgs
 
-var musterTypes = []func() Message{}
+import "muster/msgs/internal/cdr"
+
+// Assignment is the ROS 2 message muster_msgs/Assignment.
+//
+// One agent's part of a plan.
+type Assignment struct {
+	Run      string `json:"run"`
+	Agent    string `json:"agent"`
+	Revision uint32 `json:"revision"`
+	// The step of the run that is the policy's step 0.
+	FirstStep uint32 `json:"first_step"`
+	// The step from which the agent follows the policy, and its memory then.
+	SwitchStep uint32 `json:"switch_step"`
+	Memory     uint32 `json:"memory"`
+	LastStep   uint32 `json:"last_step"`
+	// The state in which the certificate takes the agent to be at first_step.
+	Start string `json:"start"`
+	// Digest of the map's geometry, which the executor compares with its own.
+	MapDigest string `json:"map_digest"`
+	// An executor refuses a plan that is not certified, unless the user insisted.
+	Certified bool `json:"certified"`
+	Insist    bool `json:"insist"`
+	// Abandon any other run that is under way.
+	Preempt bool `json:"preempt"`
+	// The agent leaves the mission at switch_step. There is no policy.
+	Retired bool `json:"retired"`
+	// Another agent's policy observes this one, so it must publish a Sighting.
+	Observed bool `json:"observed"`
+	// The chance that a move fails, according to the mission.
+	Slip   float64 `json:"slip"`
+	Policy Policy  `json:"policy"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Assignment) TypeName() string { return "muster_msgs/msg/Assignment" }
+
+func (m *Assignment) encode(e *cdr.Encoder) {
+	e.String("run", m.Run, 0)
+	e.String("agent", m.Agent, 0)
+	e.Uint32(m.Revision)
+	e.Uint32(m.FirstStep)
+	e.Uint32(m.SwitchStep)
+	e.Uint32(m.Memory)
+	e.Uint32(m.LastStep)
+	e.String("start", m.Start, 0)
+	e.String("map_digest", m.MapDigest, 0)
+	e.Bool(m.Certified)
+	e.Bool(m.Insist)
+	e.Bool(m.Preempt)
+	e.Bool(m.Retired)
+	e.Bool(m.Observed)
+	e.Float64(m.Slip)
+	m.Policy.encode(e)
+}
+
+func (m *Assignment) decode(d *cdr.Decoder) {
+	m.Run = d.String("run", 0)
+	m.Agent = d.String("agent", 0)
+	m.Revision = d.Uint32()
+	m.FirstStep = d.Uint32()
+	m.SwitchStep = d.Uint32()
+	m.Memory = d.Uint32()
+	m.LastStep = d.Uint32()
+	m.Start = d.String("start", 0)
+	m.MapDigest = d.String("map_digest", 0)
+	m.Certified = d.Bool()
+	m.Insist = d.Bool()
+	m.Preempt = d.Bool()
+	m.Retired = d.Bool()
+	m.Observed = d.Bool()
+	m.Slip = d.Float64()
+	m.Policy.decode(d)
+}
+
+// Certificate is the ROS 2 message muster_msgs/Certificate.
+//
+// What a plan achieves when every agent draws its own random numbers.
+type Certificate struct {
+	Certified bool `json:"certified"`
+	// The expected reward, and its standard error, which is 0 when it is exact.
+	Reward      float64 `json:"reward"`
+	RewardError float64 `json:"reward_error"`
+	// No policy that meets the tasks earns more. Valid if has_upper_bound.
+	UpperBound    float64           `json:"upper_bound"`
+	HasUpperBound bool              `json:"has_upper_bound"`
+	Tasks         []TaskCertificate `json:"tasks"`
+	// The chance that all tasks hold in one run. Its task and agent are empty.
+	AllTasks TaskCertificate `json:"all_tasks"`
+	// The chance that all sampled bounds hold together, and the size of the sample.
+	Confidence float64 `json:"confidence"`
+	Runs       uint32  `json:"runs"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Certificate) TypeName() string { return "muster_msgs/msg/Certificate" }
+
+func (m *Certificate) encode(e *cdr.Encoder) {
+	e.Bool(m.Certified)
+	e.Float64(m.Reward)
+	e.Float64(m.RewardError)
+	e.Float64(m.UpperBound)
+	e.Bool(m.HasUpperBound)
+	e.Length("tasks", len(m.Tasks), 0)
+	for i := range m.Tasks {
+		m.Tasks[i].encode(e)
+	}
+	m.AllTasks.encode(e)
+	e.Float64(m.Confidence)
+	e.Uint32(m.Runs)
+}
+
+func (m *Certificate) decode(d *cdr.Decoder) {
+	m.Certified = d.Bool()
+	m.Reward = d.Float64()
+	m.RewardError = d.Float64()
+	m.UpperBound = d.Float64()
+	m.HasUpperBound = d.Bool()
+	m.Tasks = cdr.Make[TaskCertificate](d.Length("tasks", 36, 0))
+	for i := range m.Tasks {
+		m.Tasks[i].decode(d)
+	}
+	m.AllTasks.decode(d)
+	m.Confidence = d.Float64()
+	m.Runs = d.Uint32()
+}
+
+// Decision is the ROS 2 message muster_msgs/Decision.
+//
+// A distribution over actions.
+type Decision struct {
+	Actions       []int32   `json:"actions"`
+	Probabilities []float64 `json:"probabilities"`
+	// The memory afterwards, or -1 to keep it.
+	Next int32 `json:"next"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Decision) TypeName() string { return "muster_msgs/msg/Decision" }
+
+func (m *Decision) encode(e *cdr.Encoder) {
+	e.Length("actions", len(m.Actions), 0)
+	for i := range m.Actions {
+		e.Uint32(uint32(m.Actions[i]))
+	}
+	e.Length("probabilities", len(m.Probabilities), 0)
+	for i := range m.Probabilities {
+		e.Float64(m.Probabilities[i])
+	}
+	e.Uint32(uint32(m.Next))
+}
+
+func (m *Decision) decode(d *cdr.Decoder) {
+	m.Actions = cdr.Make[int32](d.Length("actions", 4, 0))
+	for i := range m.Actions {
+		m.Actions[i] = int32(d.Uint32())
+	}
+	m.Probabilities = cdr.Make[float64](d.Length("probabilities", 8, 0))
+	for i := range m.Probabilities {
+		m.Probabilities[i] = d.Float64()
+	}
+	m.Next = int32(d.Uint32())
+}
+
+// Goal is the ROS 2 message muster_msgs/Goal.
+//
+// The action that an agent takes in a step. On the map it names the goal area.
+type Goal struct {
+	Header Header `json:"header"`
+	Step   uint32 `json:"step"`
+	State  string `json:"state"`
+	Action string `json:"action"`
+	// On the map, a free point inside the goal area.
+	Point Point `json:"point"`
+	// When the step ends.
+	Deadline Time `json:"deadline"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Goal) TypeName() string { return "muster_msgs/msg/Goal" }
+
+func (m *Goal) encode(e *cdr.Encoder) {
+	m.Header.encode(e)
+	e.Uint32(m.Step)
+	e.String("state", m.State, 0)
+	e.String("action", m.Action, 0)
+	m.Point.encode(e)
+	m.Deadline.encode(e)
+}
+
+func (m *Goal) decode(d *cdr.Decoder) {
+	m.Header.decode(d)
+	m.Step = d.Uint32()
+	m.State = d.String("state", 0)
+	m.Action = d.String("action", 0)
+	m.Point.decode(d)
+	m.Deadline.decode(d)
+}
+
+// NewRobot is the ROS 2 message muster_msgs/NewRobot.
+//
+// A robot that joins the mission. It takes on the tasks that every robot has.
+type NewRobot struct {
+	Name string `json:"name"`
+	// The area that it is in.
+	Start     string   `json:"start"`
+	Neighbors []string `json:"neighbors"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*NewRobot) TypeName() string { return "muster_msgs/msg/NewRobot" }
+
+func (m *NewRobot) encode(e *cdr.Encoder) {
+	e.String("name", m.Name, 0)
+	e.String("start", m.Start, 0)
+	e.Length("neighbors", len(m.Neighbors), 0)
+	for i := range m.Neighbors {
+		e.String("neighbors", m.Neighbors[i], 0)
+	}
+}
+
+func (m *NewRobot) decode(d *cdr.Decoder) {
+	m.Name = d.String("name", 0)
+	m.Start = d.String("start", 0)
+	m.Neighbors = cdr.Make[string](d.Length("neighbors", 4, 0))
+	for i := range m.Neighbors {
+		m.Neighbors[i] = d.String("neighbors", 0)
+	}
+}
+
+// Observed is the ROS 2 message muster_msgs/Observed.
+//
+// An agent that a policy observes, with the names of its states.
+type Observed struct {
+	Agent  string   `json:"agent"`
+	States []string `json:"states"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Observed) TypeName() string { return "muster_msgs/msg/Observed" }
+
+func (m *Observed) encode(e *cdr.Encoder) {
+	e.String("agent", m.Agent, 0)
+	e.Length("states", len(m.States), 0)
+	for i := range m.States {
+		e.String("states", m.States[i], 0)
+	}
+}
+
+func (m *Observed) decode(d *cdr.Decoder) {
+	m.Agent = d.String("agent", 0)
+	m.States = cdr.Make[string](d.Length("states", 4, 0))
+	for i := range m.States {
+		m.States[i] = d.String("states", 0)
+	}
+}
+
+// Policy is the ROS 2 message muster_msgs/Policy.
+//
+// What an agent does, given the step, its memory and what it observes. It holds
+// either a table, in cells, or rules.
+type Policy struct {
+	// The agent's own states and actions, which all indices below refer to.
+	States  []string `json:"states"`
+	Actions []string `json:"actions"`
+	// Whether the states and actions are areas of the map.
+	OnMap     bool       `json:"on_map"`
+	Observes  []Observed `json:"observes"`
+	Decisions []Decision `json:"decisions"`
+	// cells[(step * memories + memory) * states + state] indexes decisions, where
+	// state is that of the one observed agent.
+	Memories uint32  `json:"memories"`
+	Cells    []int32 `json:"cells"`
+	// The first that matches is used.
+	Rules []Rule `json:"rules"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Policy) TypeName() string { return "muster_msgs/msg/Policy" }
+
+func (m *Policy) encode(e *cdr.Encoder) {
+	e.Length("states", len(m.States), 0)
+	for i := range m.States {
+		e.String("states", m.States[i], 0)
+	}
+	e.Length("actions", len(m.Actions), 0)
+	for i := range m.Actions {
+		e.String("actions", m.Actions[i], 0)
+	}
+	e.Bool(m.OnMap)
+	e.Length("observes", len(m.Observes), 0)
+	for i := range m.Observes {
+		m.Observes[i].encode(e)
+	}
+	e.Length("decisions", len(m.Decisions), 0)
+	for i := range m.Decisions {
+		m.Decisions[i].encode(e)
+	}
+	e.Uint32(m.Memories)
+	e.Length("cells", len(m.Cells), 0)
+	for i := range m.Cells {
+		e.Uint32(uint32(m.Cells[i]))
+	}
+	e.Length("rules", len(m.Rules), 0)
+	for i := range m.Rules {
+		m.Rules[i].encode(e)
+	}
+}
+
+func (m *Policy) decode(d *cdr.Decoder) {
+	m.States = cdr.Make[string](d.Length("states", 4, 0))
+	for i := range m.States {
+		m.States[i] = d.String("states", 0)
+	}
+	m.Actions = cdr.Make[string](d.Length("actions", 4, 0))
+	for i := range m.Actions {
+		m.Actions[i] = d.String("actions", 0)
+	}
+	m.OnMap = d.Bool()
+	m.Observes = cdr.Make[Observed](d.Length("observes", 8, 0))
+	for i := range m.Observes {
+		m.Observes[i].decode(d)
+	}
+	m.Decisions = cdr.Make[Decision](d.Length("decisions", 12, 0))
+	for i := range m.Decisions {
+		m.Decisions[i].decode(d)
+	}
+	m.Memories = d.Uint32()
+	m.Cells = cdr.Make[int32](d.Length("cells", 4, 0))
+	for i := range m.Cells {
+		m.Cells[i] = int32(d.Uint32())
+	}
+	m.Rules = cdr.Make[Rule](d.Length("rules", 16, 0))
+	for i := range m.Rules {
+		m.Rules[i].decode(d)
+	}
+}
+
+// Progress is the ROS 2 message muster_msgs/Progress.
+//
+// What has happened in a run so far, according to the monitor.
+type Progress struct {
+	// Stamped with the start of the step.
+	Header   Header `json:"header"`
+	Run      string `json:"run"`
+	Revision uint32 `json:"revision"`
+	Step     uint32 `json:"step"`
+	LastStep uint32 `json:"last_step"`
+	Finished bool   `json:"finished"`
+	// The agents, and the state of each as the step began.
+	Agents []string `json:"agents"`
+	States []string `json:"states"`
+	// How many states, over all steps, were not reported and had to be assumed.
+	AssumedStates uint32  `json:"assumed_states"`
+	Reward        float64 `json:"reward"`
+	// Moves that have ended, and those that ended outside their goal area.
+	Moves     uint32 `json:"moves"`
+	LateMoves uint32 `json:"late_moves"`
+	// late_moves / moves, beside the rate that the mission's slip allows.
+	LateRate        float64 `json:"late_rate"`
+	AssumedLateRate float64 `json:"assumed_late_rate"`
+	// So many moves were late that chance does not explain it.
+	SlowerThanModel bool        `json:"slower_than_model"`
+	Tasks           []TaskState `json:"tasks"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Progress) TypeName() string { return "muster_msgs/msg/Progress" }
+
+func (m *Progress) encode(e *cdr.Encoder) {
+	m.Header.encode(e)
+	e.String("run", m.Run, 0)
+	e.Uint32(m.Revision)
+	e.Uint32(m.Step)
+	e.Uint32(m.LastStep)
+	e.Bool(m.Finished)
+	e.Length("agents", len(m.Agents), 0)
+	for i := range m.Agents {
+		e.String("agents", m.Agents[i], 0)
+	}
+	e.Length("states", len(m.States), 0)
+	for i := range m.States {
+		e.String("states", m.States[i], 0)
+	}
+	e.Uint32(m.AssumedStates)
+	e.Float64(m.Reward)
+	e.Uint32(m.Moves)
+	e.Uint32(m.LateMoves)
+	e.Float64(m.LateRate)
+	e.Float64(m.AssumedLateRate)
+	e.Bool(m.SlowerThanModel)
+	e.Length("tasks", len(m.Tasks), 0)
+	for i := range m.Tasks {
+		m.Tasks[i].encode(e)
+	}
+}
+
+func (m *Progress) decode(d *cdr.Decoder) {
+	m.Header.decode(d)
+	m.Run = d.String("run", 0)
+	m.Revision = d.Uint32()
+	m.Step = d.Uint32()
+	m.LastStep = d.Uint32()
+	m.Finished = d.Bool()
+	m.Agents = cdr.Make[string](d.Length("agents", 4, 0))
+	for i := range m.Agents {
+		m.Agents[i] = d.String("agents", 0)
+	}
+	m.States = cdr.Make[string](d.Length("states", 4, 0))
+	for i := range m.States {
+		m.States[i] = d.String("states", 0)
+	}
+	m.AssumedStates = d.Uint32()
+	m.Reward = d.Float64()
+	m.Moves = d.Uint32()
+	m.LateMoves = d.Uint32()
+	m.LateRate = d.Float64()
+	m.AssumedLateRate = d.Float64()
+	m.SlowerThanModel = d.Bool()
+	m.Tasks = cdr.Make[TaskState](d.Length("tasks", 21, 0))
+	for i := range m.Tasks {
+		m.Tasks[i].decode(d)
+	}
+}
+
+// Relabel is the ROS 2 message muster_msgs/Relabel.
+//
+// Replaces all of an area's labels.
+type Relabel struct {
+	Area   string   `json:"area"`
+	Labels []string `json:"labels"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Relabel) TypeName() string { return "muster_msgs/msg/Relabel" }
+
+func (m *Relabel) encode(e *cdr.Encoder) {
+	e.String("area", m.Area, 0)
+	e.Length("labels", len(m.Labels), 0)
+	for i := range m.Labels {
+		e.String("labels", m.Labels[i], 0)
+	}
+}
+
+func (m *Relabel) decode(d *cdr.Decoder) {
+	m.Area = d.String("area", 0)
+	m.Labels = cdr.Make[string](d.Length("labels", 4, 0))
+	for i := range m.Labels {
+		m.Labels[i] = d.String("labels", 0)
+	}
+}
+
+// ReplanRequest is the ROS 2 message muster_msgs/ReplanRequest.
+//
+// Asks the planner to change the running mission. Every field is optional; a
+// request with no change plans again from where the robots are.
+type ReplanRequest struct {
+	// Comes back in the ReplanResult. Sending an id again only repeats its answer.
+	ID string `json:"id"`
+	// Areas to leave and keep out of.
+	Block []string `json:"block"`
+	// Blocked areas to open again.
+	Unblock      []string   `json:"unblock"`
+	Relabel      []Relabel  `json:"relabel"`
+	Reward       []Reward   `json:"reward"`
+	AddRobots    []NewRobot `json:"add_robots"`
+	RemoveRobots []string   `json:"remove_robots"`
+	// Tasks to add or, where the name is in use, to change.
+	SetTasks  []TaskChange `json:"set_tasks"`
+	DropTasks []string     `json:"drop_tasks"`
+	// Switch to the best plan found even if it does not meet the tasks.
+	BestEffort bool `json:"best_effort"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*ReplanRequest) TypeName() string { return "muster_msgs/msg/ReplanRequest" }
+
+func (m *ReplanRequest) encode(e *cdr.Encoder) {
+	e.String("id", m.ID, 0)
+	e.Length("block", len(m.Block), 0)
+	for i := range m.Block {
+		e.String("block", m.Block[i], 0)
+	}
+	e.Length("unblock", len(m.Unblock), 0)
+	for i := range m.Unblock {
+		e.String("unblock", m.Unblock[i], 0)
+	}
+	e.Length("relabel", len(m.Relabel), 0)
+	for i := range m.Relabel {
+		m.Relabel[i].encode(e)
+	}
+	e.Length("reward", len(m.Reward), 0)
+	for i := range m.Reward {
+		m.Reward[i].encode(e)
+	}
+	e.Length("add_robots", len(m.AddRobots), 0)
+	for i := range m.AddRobots {
+		m.AddRobots[i].encode(e)
+	}
+	e.Length("remove_robots", len(m.RemoveRobots), 0)
+	for i := range m.RemoveRobots {
+		e.String("remove_robots", m.RemoveRobots[i], 0)
+	}
+	e.Length("set_tasks", len(m.SetTasks), 0)
+	for i := range m.SetTasks {
+		m.SetTasks[i].encode(e)
+	}
+	e.Length("drop_tasks", len(m.DropTasks), 0)
+	for i := range m.DropTasks {
+		e.String("drop_tasks", m.DropTasks[i], 0)
+	}
+	e.Bool(m.BestEffort)
+}
+
+func (m *ReplanRequest) decode(d *cdr.Decoder) {
+	m.ID = d.String("id", 0)
+	m.Block = cdr.Make[string](d.Length("block", 4, 0))
+	for i := range m.Block {
+		m.Block[i] = d.String("block", 0)
+	}
+	m.Unblock = cdr.Make[string](d.Length("unblock", 4, 0))
+	for i := range m.Unblock {
+		m.Unblock[i] = d.String("unblock", 0)
+	}
+	m.Relabel = cdr.Make[Relabel](d.Length("relabel", 8, 0))
+	for i := range m.Relabel {
+		m.Relabel[i].decode(d)
+	}
+	m.Reward = cdr.Make[Reward](d.Length("reward", 12, 0))
+	for i := range m.Reward {
+		m.Reward[i].decode(d)
+	}
+	m.AddRobots = cdr.Make[NewRobot](d.Length("add_robots", 12, 0))
+	for i := range m.AddRobots {
+		m.AddRobots[i].decode(d)
+	}
+	m.RemoveRobots = cdr.Make[string](d.Length("remove_robots", 4, 0))
+	for i := range m.RemoveRobots {
+		m.RemoveRobots[i] = d.String("remove_robots", 0)
+	}
+	m.SetTasks = cdr.Make[TaskChange](d.Length("set_tasks", 20, 0))
+	for i := range m.SetTasks {
+		m.SetTasks[i].decode(d)
+	}
+	m.DropTasks = cdr.Make[string](d.Length("drop_tasks", 4, 0))
+	for i := range m.DropTasks {
+		m.DropTasks[i] = d.String("drop_tasks", 0)
+	}
+	m.BestEffort = d.Bool()
+}
+
+// ReplanResult is the ROS 2 message muster_msgs/ReplanResult.
+//
+// The answer to a ReplanRequest.
+type ReplanResult struct {
+	ID string `json:"id"`
+	// If false, nothing has changed and the old plan is still running.
+	Accepted bool `json:"accepted"`
+	// Why the request was refused, or a summary of the new plan.
+	Reason string `json:"reason"`
+	// The new plan's number, and the step from which the robots follow it.
+	Revision   uint32 `json:"revision"`
+	SwitchStep uint32 `json:"switch_step"`
+	// Of the rest of the mission, given all that happened up to the step before
+	// switch_step. In a refusal it is that of the best plan found, if any.
+	Certificate Certificate `json:"certificate"`
+	Restarted   []Restart   `json:"restarted"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*ReplanResult) TypeName() string { return "muster_msgs/msg/ReplanResult" }
+
+func (m *ReplanResult) encode(e *cdr.Encoder) {
+	e.String("id", m.ID, 0)
+	e.Bool(m.Accepted)
+	e.String("reason", m.Reason, 0)
+	e.Uint32(m.Revision)
+	e.Uint32(m.SwitchStep)
+	m.Certificate.encode(e)
+	e.Length("restarted", len(m.Restarted), 0)
+	for i := range m.Restarted {
+		m.Restarted[i].encode(e)
+	}
+}
+
+func (m *ReplanResult) decode(d *cdr.Decoder) {
+	m.ID = d.String("id", 0)
+	m.Accepted = d.Bool()
+	m.Reason = d.String("reason", 0)
+	m.Revision = d.Uint32()
+	m.SwitchStep = d.Uint32()
+	m.Certificate.decode(d)
+	m.Restarted = cdr.Make[Restart](d.Length("restarted", 9, 0))
+	for i := range m.Restarted {
+		m.Restarted[i].decode(d)
+	}
+}
+
+// Report is the ROS 2 message muster_msgs/Report.
+//
+// All that an executor has seen and done, so that any one report makes up for
+// every report lost before it.
+type Report struct {
+	Agent string `json:"agent"`
+	// Empty until it has accepted an assignment.
+	Run string `json:"run"`
+	// The newest revision that it holds.
+	Confirmed uint32 `json:"confirmed"`
+	// Whether it knows the agent's state now.
+	Ready bool `json:"ready"`
+	// What is wrong now, if anything, and whether that is a refused assignment.
+	Problem string `json:"problem"`
+	Refused bool   `json:"refused"`
+	// One record per step so far, from step 0.
+	Steps []StepRecord `json:"steps"`
+	// Its memory for the next step.
+	Memory uint32 `json:"memory"`
+	// The random numbers that it will use in the next steps unless it switches plan.
+	// They let a planner that needs several steps foresee where the switch will be.
+	Draws []float64 `json:"draws"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Report) TypeName() string { return "muster_msgs/msg/Report" }
+
+func (m *Report) encode(e *cdr.Encoder) {
+	e.String("agent", m.Agent, 0)
+	e.String("run", m.Run, 0)
+	e.Uint32(m.Confirmed)
+	e.Bool(m.Ready)
+	e.String("problem", m.Problem, 0)
+	e.Bool(m.Refused)
+	e.Length("steps", len(m.Steps), 0)
+	for i := range m.Steps {
+		m.Steps[i].encode(e)
+	}
+	e.Uint32(m.Memory)
+	e.Length("draws", len(m.Draws), 0)
+	for i := range m.Draws {
+		e.Float64(m.Draws[i])
+	}
+}
+
+func (m *Report) decode(d *cdr.Decoder) {
+	m.Agent = d.String("agent", 0)
+	m.Run = d.String("run", 0)
+	m.Confirmed = d.Uint32()
+	m.Ready = d.Bool()
+	m.Problem = d.String("problem", 0)
+	m.Refused = d.Bool()
+	m.Steps = cdr.Make[StepRecord](d.Length("steps", 20, 0))
+	for i := range m.Steps {
+		m.Steps[i].decode(d)
+	}
+	m.Memory = d.Uint32()
+	m.Draws = cdr.Make[float64](d.Length("draws", 8, 0))
+	for i := range m.Draws {
+		m.Draws[i] = d.Float64()
+	}
+}
+
+// Restart is the ROS 2 message muster_msgs/Restart.
+//
+// A task that starts afresh at one agent when the robots switch plans.
+type Restart struct {
+	Task  string `json:"task"`
+	Agent string `json:"agent"`
+	// False if the task was not broken yet, but out of reach even for the old plan.
+	Broken bool `json:"broken"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Restart) TypeName() string { return "muster_msgs/msg/Restart" }
+
+func (m *Restart) encode(e *cdr.Encoder) {
+	e.String("task", m.Task, 0)
+	e.String("agent", m.Agent, 0)
+	e.Bool(m.Broken)
+}
+
+func (m *Restart) decode(d *cdr.Decoder) {
+	m.Task = d.String("task", 0)
+	m.Agent = d.String("agent", 0)
+	m.Broken = d.Bool()
+}
+
+// Revision is the ROS 2 message muster_msgs/Revision.
+//
+// One plan of a run.
+type Revision struct {
+	// Counts from 1.
+	Number uint32 `json:"number"`
+	// The step that it was planned from, where its changes to the mission take
+	// effect. Except in the first revision, the robots switch to it one step later.
+	Step        uint32          `json:"step"`
+	Requests    []ReplanRequest `json:"requests"`
+	Restarted   []Restart       `json:"restarted"`
+	Certificate Certificate     `json:"certificate"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Revision) TypeName() string { return "muster_msgs/msg/Revision" }
+
+func (m *Revision) encode(e *cdr.Encoder) {
+	e.Uint32(m.Number)
+	e.Uint32(m.Step)
+	e.Length("requests", len(m.Requests), 0)
+	for i := range m.Requests {
+		m.Requests[i].encode(e)
+	}
+	e.Length("restarted", len(m.Restarted), 0)
+	for i := range m.Restarted {
+		m.Restarted[i].encode(e)
+	}
+	m.Certificate.encode(e)
+}
+
+func (m *Revision) decode(d *cdr.Decoder) {
+	m.Number = d.Uint32()
+	m.Step = d.Uint32()
+	m.Requests = cdr.Make[ReplanRequest](d.Length("requests", 37, 0))
+	for i := range m.Requests {
+		m.Requests[i].decode(d)
+	}
+	m.Restarted = cdr.Make[Restart](d.Length("restarted", 9, 0))
+	for i := range m.Restarted {
+		m.Restarted[i].decode(d)
+	}
+	m.Certificate.decode(d)
+}
+
+// Reward is the ROS 2 message muster_msgs/Reward.
+//
+// Replaces an area's reward.
+type Reward struct {
+	Area   string  `json:"area"`
+	Reward float64 `json:"reward"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Reward) TypeName() string { return "muster_msgs/msg/Reward" }
+
+func (m *Reward) encode(e *cdr.Encoder) {
+	e.String("area", m.Area, 0)
+	e.Float64(m.Reward)
+}
+
+func (m *Reward) decode(d *cdr.Decoder) {
+	m.Area = d.String("area", 0)
+	m.Reward = d.Float64()
+}
+
+// Rule is the ROS 2 message muster_msgs/Rule.
+//
+// Applies a decision to the cases that it matches.
+type Rule struct {
+	// -1 matches any step or memory.
+	Step   int32 `json:"step"`
+	Memory int32 `json:"memory"`
+	// The states of the observed agents; empty matches any.
+	See      []int32 `json:"see"`
+	Decision int32   `json:"decision"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Rule) TypeName() string { return "muster_msgs/msg/Rule" }
+
+func (m *Rule) encode(e *cdr.Encoder) {
+	e.Uint32(uint32(m.Step))
+	e.Uint32(uint32(m.Memory))
+	e.Length("see", len(m.See), 0)
+	for i := range m.See {
+		e.Uint32(uint32(m.See[i]))
+	}
+	e.Uint32(uint32(m.Decision))
+}
+
+func (m *Rule) decode(d *cdr.Decoder) {
+	m.Step = int32(d.Uint32())
+	m.Memory = int32(d.Uint32())
+	m.See = cdr.Make[int32](d.Length("see", 4, 0))
+	for i := range m.See {
+		m.See[i] = int32(d.Uint32())
+	}
+	m.Decision = int32(d.Uint32())
+}
+
+// RunningMission is the ROS 2 message muster_msgs/RunningMission.
+//
+// A mission with every change made to it since it started.
+type RunningMission struct {
+	// Names this run of the mission, in all other messages too.
+	Run string `json:"run"`
+	// The mission as it started, in YAML.
+	Mission string `json:"mission"`
+	// Oldest first. The first is the plan that the run started with.
+	Revisions []Revision `json:"revisions"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*RunningMission) TypeName() string { return "muster_msgs/msg/RunningMission" }
+
+func (m *RunningMission) encode(e *cdr.Encoder) {
+	e.String("run", m.Run, 0)
+	e.String("mission", m.Mission, 0)
+	e.Length("revisions", len(m.Revisions), 0)
+	for i := range m.Revisions {
+		m.Revisions[i].encode(e)
+	}
+}
+
+func (m *RunningMission) decode(d *cdr.Decoder) {
+	m.Run = d.String("run", 0)
+	m.Mission = d.String("mission", 0)
+	m.Revisions = cdr.Make[Revision](d.Length("revisions", 94, 0))
+	for i := range m.Revisions {
+		m.Revisions[i].decode(d)
+	}
+}
+
+// Schedule is the ROS 2 message muster_msgs/Schedule.
+//
+// When the steps of a run begin. The planner repeats it as a sign of life.
+type Schedule struct {
+	// The planner's clock as it sent this.
+	Stamp Time   `json:"stamp"`
+	Run   string `json:"run"`
+	// Step k begins at start + k * step_seconds.
+	Start       Time    `json:"start"`
+	StepSeconds float64 `json:"step_seconds"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Schedule) TypeName() string { return "muster_msgs/msg/Schedule" }
+
+func (m *Schedule) encode(e *cdr.Encoder) {
+	m.Stamp.encode(e)
+	e.String("run", m.Run, 0)
+	m.Start.encode(e)
+	e.Float64(m.StepSeconds)
+}
+
+func (m *Schedule) decode(d *cdr.Decoder) {
+	m.Stamp.decode(d)
+	m.Run = d.String("run", 0)
+	m.Start.decode(d)
+	m.StepSeconds = d.Float64()
+}
+
+// Sighting is the ROS 2 message muster_msgs/Sighting.
+//
+// An agent's state at the start of a step, for the policies that observe it.
+type Sighting struct {
+	Run   string `json:"run"`
+	Step  uint32 `json:"step"`
+	State string `json:"state"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*Sighting) TypeName() string { return "muster_msgs/msg/Sighting" }
+
+func (m *Sighting) encode(e *cdr.Encoder) {
+	e.String("run", m.Run, 0)
+	e.Uint32(m.Step)
+	e.String("state", m.State, 0)
+}
+
+func (m *Sighting) decode(d *cdr.Decoder) {
+	m.Run = d.String("run", 0)
+	m.Step = d.Uint32()
+	m.State = d.String("state", 0)
+}
+
+// Status is the ROS 2 message muster_msgs/Status.
+//
+// What the planner is doing, and how far the certificate still applies.
+type Status struct {
+	Header Header `json:"header"`
+	Run    string `json:"run"`
+	// One of the constants.
+	Phase     string `json:"phase"`
+	Step      uint32 `json:"step"`
+	Revision  uint32 `json:"revision"`
+	Certified bool   `json:"certified"`
+	// Requests not answered yet.
+	Pending uint32 `json:"pending"`
+	// Agents that have not confirmed the newest revision.
+	Unconfirmed []string `json:"unconfirmed"`
+	// Agents that missed the switch or otherwise left the plan.
+	Astray []string `json:"astray"`
+	// Agents whose tasks the certificate no longer covers because of those.
+	Uncovered []string `json:"uncovered"`
+	// The same in words.
+	Summary string `json:"summary"`
+}
+
+// Constants of Status.
+const (
+	StatusPlanning string = "planning"
+	StatusWaiting  string = "waiting"
+	StatusRunning  string = "running"
+	StatusFinished string = "finished"
+)
+
+// TypeName returns the name of the type in ROS 2.
+func (*Status) TypeName() string { return "muster_msgs/msg/Status" }
+
+func (m *Status) encode(e *cdr.Encoder) {
+	m.Header.encode(e)
+	e.String("run", m.Run, 0)
+	e.String("phase", m.Phase, 0)
+	e.Uint32(m.Step)
+	e.Uint32(m.Revision)
+	e.Bool(m.Certified)
+	e.Uint32(m.Pending)
+	e.Length("unconfirmed", len(m.Unconfirmed), 0)
+	for i := range m.Unconfirmed {
+		e.String("unconfirmed", m.Unconfirmed[i], 0)
+	}
+	e.Length("astray", len(m.Astray), 0)
+	for i := range m.Astray {
+		e.String("astray", m.Astray[i], 0)
+	}
+	e.Length("uncovered", len(m.Uncovered), 0)
+	for i := range m.Uncovered {
+		e.String("uncovered", m.Uncovered[i], 0)
+	}
+	e.String("summary", m.Summary, 0)
+}
+
+func (m *Status) decode(d *cdr.Decoder) {
+	m.Header.decode(d)
+	m.Run = d.String("run", 0)
+	m.Phase = d.String("phase", 0)
+	m.Step = d.Uint32()
+	m.Revision = d.Uint32()
+	m.Certified = d.Bool()
+	m.Pending = d.Uint32()
+	m.Unconfirmed = cdr.Make[string](d.Length("unconfirmed", 4, 0))
+	for i := range m.Unconfirmed {
+		m.Unconfirmed[i] = d.String("unconfirmed", 0)
+	}
+	m.Astray = cdr.Make[string](d.Length("astray", 4, 0))
+	for i := range m.Astray {
+		m.Astray[i] = d.String("astray", 0)
+	}
+	m.Uncovered = cdr.Make[string](d.Length("uncovered", 4, 0))
+	for i := range m.Uncovered {
+		m.Uncovered[i] = d.String("uncovered", 0)
+	}
+	m.Summary = d.String("summary", 0)
+}
+
+// StepRecord is the ROS 2 message muster_msgs/StepRecord.
+//
+// One step of one agent.
+type StepRecord struct {
+	// Its state as the step began, or empty if that is not known.
+	State string `json:"state"`
+	// Empty if it took none.
+	Action string `json:"action"`
+	// Its memory as the step began.
+	Memory uint32 `json:"memory"`
+	// The revision that it followed; 0 before it joined and after it left.
+	Revision uint32 `json:"revision"`
+	// How the step departed from what the certificate assumes, if it did.
+	Fault string `json:"fault"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*StepRecord) TypeName() string { return "muster_msgs/msg/StepRecord" }
+
+func (m *StepRecord) encode(e *cdr.Encoder) {
+	e.String("state", m.State, 0)
+	e.String("action", m.Action, 0)
+	e.Uint32(m.Memory)
+	e.Uint32(m.Revision)
+	e.String("fault", m.Fault, 0)
+}
+
+func (m *StepRecord) decode(d *cdr.Decoder) {
+	m.State = d.String("state", 0)
+	m.Action = d.String("action", 0)
+	m.Memory = d.Uint32()
+	m.Revision = d.Uint32()
+	m.Fault = d.String("fault", 0)
+}
+
+// TaskCertificate is the ROS 2 message muster_msgs/TaskCertificate.
+//
+// The probability of one task at one agent.
+type TaskCertificate struct {
+	Task        string  `json:"task"`
+	Agent       string  `json:"agent"`
+	Required    float64 `json:"required"`
+	Probability float64 `json:"probability"`
+	LowerBound  float64 `json:"lower_bound"`
+	// "exact" or "sampled".
+	Evidence string `json:"evidence"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*TaskCertificate) TypeName() string { return "muster_msgs/msg/TaskCertificate" }
+
+func (m *TaskCertificate) encode(e *cdr.Encoder) {
+	e.String("task", m.Task, 0)
+	e.String("agent", m.Agent, 0)
+	e.Float64(m.Required)
+	e.Float64(m.Probability)
+	e.Float64(m.LowerBound)
+	e.String("evidence", m.Evidence, 0)
+}
+
+func (m *TaskCertificate) decode(d *cdr.Decoder) {
+	m.Task = d.String("task", 0)
+	m.Agent = d.String("agent", 0)
+	m.Required = d.Float64()
+	m.Probability = d.Float64()
+	m.LowerBound = d.Float64()
+	m.Evidence = d.String("evidence", 0)
+}
+
+// TaskChange is the ROS 2 message muster_msgs/TaskChange.
+//
+// A new task, or a change to one. In a change, what is left empty or 0 is kept.
+type TaskChange struct {
+	Name string `json:"name"`
+	// Names of agents, or the one word "all", which is the default for a new task.
+	Agents []string `json:"agents"`
+	// Read from the step at which the robots switch plans.
+	Formula     string  `json:"formula"`
+	Probability float64 `json:"probability"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*TaskChange) TypeName() string { return "muster_msgs/msg/TaskChange" }
+
+func (m *TaskChange) encode(e *cdr.Encoder) {
+	e.String("name", m.Name, 0)
+	e.Length("agents", len(m.Agents), 0)
+	for i := range m.Agents {
+		e.String("agents", m.Agents[i], 0)
+	}
+	e.String("formula", m.Formula, 0)
+	e.Float64(m.Probability)
+}
+
+func (m *TaskChange) decode(d *cdr.Decoder) {
+	m.Name = d.String("name", 0)
+	m.Agents = cdr.Make[string](d.Length("agents", 4, 0))
+	for i := range m.Agents {
+		m.Agents[i] = d.String("agents", 0)
+	}
+	m.Formula = d.String("formula", 0)
+	m.Probability = d.Float64()
+}
+
+// TaskState is the ROS 2 message muster_msgs/TaskState.
+//
+// The state of one task at one agent.
+type TaskState struct {
+	Task  string `json:"task"`
+	Agent string `json:"agent"`
+	// One of the constants. After a restart it is the state of the new attempt.
+	State string `json:"state"`
+	// What an open task still asks, in words.
+	Obligation string `json:"obligation"`
+	Restarts   uint32 `json:"restarts"`
+	// An attempt before the last restart is broken.
+	BrokenBefore bool `json:"broken_before"`
+}
+
+// Constants of TaskState.
+const (
+	TaskStateOpen   string = "open"
+	TaskStateHeld   string = "held"
+	TaskStateBroken string = "broken"
+)
+
+// TypeName returns the name of the type in ROS 2.
+func (*TaskState) TypeName() string { return "muster_msgs/msg/TaskState" }
+
+func (m *TaskState) encode(e *cdr.Encoder) {
+	e.String("task", m.Task, 0)
+	e.String("agent", m.Agent, 0)
+	e.String("state", m.State, 0)
+	e.String("obligation", m.Obligation, 0)
+	e.Uint32(m.Restarts)
+	e.Bool(m.BrokenBefore)
+}
+
+func (m *TaskState) decode(d *cdr.Decoder) {
+	m.Task = d.String("task", 0)
+	m.Agent = d.String("agent", 0)
+	m.State = d.String("state", 0)
+	m.Obligation = d.String("obligation", 0)
+	m.Restarts = d.Uint32()
+	m.BrokenBefore = d.Bool()
+}
+
+var musterTypes = []func() Message{
+	func() Message { return new(Assignment) },
+	func() Message { return new(Certificate) },
+	func() Message { return new(Decision) },
+	func() Message { return new(Goal) },
+	func() Message { return new(NewRobot) },
+	func() Message { return new(Observed) },
+	func() Message { return new(Policy) },
+	func() Message { return new(Progress) },
+	func() Message { return new(Relabel) },
+	func() Message { return new(ReplanRequest) },
+	func() Message { return new(ReplanResult) },
+	func() Message { return new(Report) },
+	func() Message { return new(Restart) },
+	func() Message { return new(Revision) },
+	func() Message { return new(Reward) },
+	func() Message { return new(Rule) },
+	func() Message { return new(RunningMission) },
+	func() Message { return new(Schedule) },
+	func() Message { return new(Sighting) },
+	func() Message { return new(Status) },
+	func() Message { return new(StepRecord) },
+	func() Message { return new(TaskCertificate) },
+	func() Message { return new(TaskChange) },
+	func() Message { return new(TaskState) },
+}

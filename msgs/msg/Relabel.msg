@@ -1,0 +1,4 @@
+# Replaces all of an area's labels.
+
+string area
+string[] labels

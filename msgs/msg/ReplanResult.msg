@@ -1,0 +1,14 @@
+# The answer to a ReplanRequest.
+
+string id
+# If false, nothing has changed and the old plan is still running.
+bool accepted
+# Why the request was refused, or a summary of the new plan.
+string reason
+# The new plan's number, and the step from which the robots follow it.
+uint32 revision
+uint32 switch_step
+# Of the rest of the mission, given all that happened up to the step before
+# switch_step. In a refusal it is that of the best plan found, if any.
+Certificate certificate
+Restart[] restarted

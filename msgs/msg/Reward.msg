@@ -1,0 +1,4 @@
+# Replaces an area's reward.
+
+string area
+float64 reward
