@@ -114,3 +114,41 @@ func (g *Grid) Near(hits []Hit, p Vec, radius float64) []Hit {
 	}
 	return hits
 }
+
+// Nearest returns up to count points closer to p than radius, the nearest
+// first. It overwrites scratch and returns its memory.
+func (g *Grid) Nearest(scratch []Hit, p Vec, radius float64, count int) []Hit {
+	// Start with a circle that should hold a few more than count, going by the
+	// points in p's own cell, and widen it until it holds enough.
+	reach := radius
+	if len(g.entries) > 0 {
+		cell := g.row(p.Y)*g.cols + g.col(p.X)
+		crowding := float64(g.starts[cell+1] - g.starts[cell])
+		reach = min(radius, math.Sqrt(float64(count+1)/(2*crowding))/g.perMetre)
+	}
+	hits := g.Near(scratch[:0], p, reach)
+	for len(hits) < count && reach < radius {
+		reach = min(1.5*reach, radius)
+		hits = g.Near(hits[:0], p, reach)
+	}
+	return nearestFirst(hits, count)
+}
+
+// nearestFirst sorts the count nearest hits to the front, by insertion, and
+// drops the rest.
+func nearestFirst(hits []Hit, count int) []Hit {
+	kept := 0
+	for _, hit := range hits {
+		if kept < count {
+			kept++
+		} else if kept == 0 || hit.Dist2 >= hits[kept-1].Dist2 {
+			continue
+		}
+		k := kept - 1
+		for ; k > 0 && hits[k-1].Dist2 > hit.Dist2; k-- {
+			hits[k] = hits[k-1]
+		}
+		hits[k] = hit
+	}
+	return hits[:kept]
+}

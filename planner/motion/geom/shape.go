@@ -39,6 +39,12 @@ func (s Segment) parts(t Segment) bool {
 // Bounds returns the smallest rectangle that holds s.
 func (s Segment) Bounds() Rect { return Rect{s.A, s.A}.Union(Rect{s.B, s.B}) }
 
+// Meets reports whether the bounds of s overlap r: a quick test that s may.
+func (s Segment) Meets(r Rect) bool {
+	return (s.A.X <= r.Max.X || s.B.X <= r.Max.X) && (s.A.X >= r.Min.X || s.B.X >= r.Min.X) &&
+		(s.A.Y <= r.Max.Y || s.B.Y <= r.Max.Y) && (s.A.Y >= r.Min.Y || s.B.Y >= r.Min.Y)
+}
+
 // Rect is a rectangle with sides along the axes.
 type Rect struct{ Min, Max Vec }
 

@@ -14,12 +14,12 @@ type Terrain struct {
 	Map *mission.Map
 
 	faces  [][]geom.Segment // by area: the faces within Reach of it
-	solids [][]geom.Polygon // by area: the rubble that may overlap it
+	rubble [][]geom.Polygon // by area: the rubble within Reach of it
 }
 
 // New files the walls and rubble of a map.
 func New(m *mission.Map) *Terrain {
-	t := &Terrain{Map: m, faces: make([][]geom.Segment, len(m.Areas)), solids: make([][]geom.Polygon, len(m.Areas))}
+	t := &Terrain{Map: m, faces: make([][]geom.Segment, len(m.Areas)), rubble: make([][]geom.Polygon, len(m.Areas))}
 	for _, wall := range Walls(m) {
 		outline := wall.Polygon()
 		for k := range outline {
@@ -36,7 +36,7 @@ func New(m *mission.Map) *Terrain {
 		for k := range outline {
 			t.addFace(outline.Edge(k))
 		}
-		t.eachArea(outline.Bounds(), func(area int) { t.solids[area] = append(t.solids[area], outline) })
+		t.eachArea(outline.Bounds().Grow(t.Reach()), func(area int) { t.rubble[area] = append(t.rubble[area], outline) })
 	}
 	return t
 }
@@ -90,6 +90,10 @@ func (t *Terrain) Bounds(area int) geom.Rect {
 // Each has its solid on the left. The caller must not change them.
 func (t *Terrain) Faces(area int) []geom.Segment { return t.faces[area] }
 
+// Rubble returns the obstacles within Reach of an area. The caller must not
+// change them.
+func (t *Terrain) Rubble(area int) []geom.Polygon { return t.rubble[area] }
+
 // Nearest returns the area nearest to p, looking no further than the cells
 // around p's own, or -1 if none of those is an area.
 func (t *Terrain) Nearest(p geom.Vec) int {
@@ -112,7 +116,7 @@ func (t *Terrain) Clearance(p geom.Vec) float64 {
 	if area < 0 {
 		return 0
 	}
-	for _, solid := range t.solids[area] {
+	for _, solid := range t.rubble[area] {
 		if solid.Contains(p) {
 			return 0
 		}
