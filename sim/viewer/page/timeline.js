@@ -1,0 +1,143 @@
+// Timeline: a column per step, and a lane for each task, for where the fleet
+// is, and for the selected robot. Dragging over it scrubs.
+
+const LANE = 24; // heights in pixels
+const AXIS = 22;
+const LANE_NAMES = 132; // widths in pixels
+const RIGHT_MARGIN = 16;
+const SMALLEST_SIGNED = 11; // the narrowest column that carries a sign
+
+class Timeline {
+  #view = {}; // replaced when the lanes are resized or scrolled
+  #column = 1; // pixels per step
+
+  constructor(run, player) {
+    this.run = run;
+    const changed = () => (this.#view = {});
+    new ResizeObserver(changed).observe(byId("lanes"));
+    byId("lanes").onscroll = changed;
+    const chart = byId("chart");
+    chart.onpointerdown = (event) => {
+      chart.setPointerCapture(event.pointerId);
+      chart.onpointermove(event);
+    };
+    chart.onpointermove = (event) => {
+      if (!chart.hasPointerCapture(event.pointerId)) return;
+      player.playing = false;
+      player.seek(run.timeOf((event.offsetX - LANE_NAMES) / this.#column - 0.5));
+    };
+  }
+
+  show(step, time, selection) {
+    this.#draw(step, selection, this.run.plans.at(-1), this.run.steps.length, this.#view);
+    byId("playhead").style.translate = `${this.#x(this.run.positionOf(time))}px`;
+  }
+
+  #x(position) {
+    return LANE_NAMES + (position + 0.5) * this.#column;
+  }
+
+  #draw = whenChanged((current, selection, latest) => {
+    const lanes = this.#lanes(selection), box = byId("lanes");
+    byId("lanes-height").style.height = `${AXIS + lanes.length * LANE}px`;
+    const { clientWidth: width, clientHeight: height, scrollTop } = box;
+    byId("chart").style.height = `${height}px`;
+    const pen = freshPen(byId("chart"), width, height);
+    this.#column = Math.max(1, width - LANE_NAMES - RIGHT_MARGIN) / (latest.last_step + 1);
+    lanes.forEach((lane, k) => {
+      const top = AXIS + k * LANE - scrollTop;
+      if (top > -LANE && top < height) this.#drawLane(pen, lane, top, width, current);
+    });
+    pen.clearRect(0, 0, width, AXIS);
+    this.#drawAxis(pen, latest.last_step, height);
+    Object.assign(byId("timeline"), { ariaValueMax: latest.last_step, ariaValueNow: current?.number ?? 0 });
+  });
+
+  #lanes(selection) {
+    const names = [...new Set(this.run.plans.flatMap((plan) => plan.tasks.map((task) => task.name)))];
+    const lanes = names.map((name) => ({ name, cell: (pen, step, box) => drawTally(pen, tallyOf(step, name), box) }));
+    if (this.run.plans.some((plan) => plan.labels.length)) lanes.unshift({ name: "fleet by label", quiet: true, cell: drawShares });
+    if (selection.agent !== undefined) {
+      lanes.unshift({ name: selection.agent, selected: true, cell: (pen, step, box) => drawAgentCell(pen, step, selection.agent, box) });
+    }
+    return lanes;
+  }
+
+  #drawLane(pen, { name, quiet, selected, cell }, top, width, current) {
+    const colour = selected ? INK.accent : quiet ? INK.quiet : INK.text;
+    write(pen, name, 16, top + LANE / 2, { size: 12, weight: quiet ? 400 : 600, width: LANE_NAMES - 24, colour });
+    pen.fillStyle = INK.ground;
+    pen.fillRect(LANE_NAMES, top + 2, width - LANE_NAMES - RIGHT_MARGIN, LANE - 3);
+    const gap = this.#column > 5 ? 1 : 0;
+    for (const step of this.run.steps) {
+      cell(pen, step, [this.#x(step.number - 0.5) + gap, top + 2, this.#column - 2 * gap, LANE - 3]);
+    }
+    if (!current) return;
+    const later = this.#x(current.number + 0.5);
+    pen.fillStyle = `${INK.ground}99`;
+    pen.fillRect(later, top + 2, width - RIGHT_MARGIN - later, LANE - 3);
+  }
+
+  #drawAxis(pen, last, height) {
+    let every = 1;
+    for (let k = 0; every * this.#column < 14 + 5 * String(last).length; k++) every *= [2, 2.5, 2][k % 3];
+    for (let step = 0; step <= last; step += every) {
+      write(pen, String(step), this.#x(step), AXIS / 2, { size: 10.5, colour: INK.quiet, align: "center" });
+    }
+    for (const plan of this.run.plans.slice(1)) {
+      const x = this.#x(plan.first_step - 0.5);
+      stroke(pen, INK.accent, 1, 0.8, () => segment(pen, x, AXIS - 6, x, height));
+      write(pen, "◆", x, AXIS / 2, { size: 10, colour: INK.accent, align: "center" });
+    }
+  }
+}
+
+function tallyOf(step, name) {
+  return step.tallies[step.plan.tasks.findIndex((task) => task.name === name)];
+}
+
+/** Draws how many of a task's agents are in each verdict, and writes the most telling count. */
+function drawTally(pen, tally, [x, y, width, height]) {
+  if (!tally) return;
+  const word = tally.broken ? "broken" : tally.open ? "open" : "held";
+  const { sign, tone } = VERDICTS[word];
+  const total = tally.open + tally.held + tally.broken;
+  pen.fillStyle = `${INK[tone]}${word === "open" ? "26" : "40"}`;
+  pen.fillRect(x, y, width, height);
+  // Held rises from the bottom and broken hangs from the top, so that narrow columns differ in shape.
+  const narrow = width < SMALLEST_SIGNED, bar = narrow ? height / 2 : 2;
+  pen.fillStyle = INK.good;
+  pen.fillRect(x, y + height - bar, (width * tally.held) / total, bar);
+  pen.fillStyle = INK.bad;
+  if (tally.broken) pen.fillRect(x, y, width, bar);
+  if (narrow) return;
+  const counted = `${sign}${tally[word]}`;
+  const text = total > 1 && width > 6.5 * counted.length + 3 ? counted : sign;
+  write(pen, text, x + width / 2, y + height / 2, { size: 10.5, colour: INK[tone], align: "center" });
+}
+
+/** Draws the share of the fleet under each set of labels. */
+function drawShares(pen, step, [x, y, width, height]) {
+  if (!step.shares) {
+    const counts = new Map();
+    for (const move of step.agents) {
+      const labels = JSON.stringify(step.plan.states[move.state]?.labels ?? []);
+      counts.set(labels, (counts.get(labels) ?? 0) + 1);
+    }
+    step.shares = [...counts.keys()].sort().reverse().map((labels) => [JSON.parse(labels), counts.get(labels) / step.agents.length]);
+  }
+  for (const [labels, share] of step.shares) {
+    paintLabels(pen, labels, x, y, width, share * height);
+    y += share * height;
+  }
+}
+
+function drawAgentCell(pen, step, name, box) {
+  const agent = step.plan.agentNamed.get(name);
+  const state = step.plan.states[step.agents[agent]?.state];
+  if (!state) return;
+  const [x, y, width, height] = box;
+  paintLabels(pen, state.labels, ...box);
+  if (step.broken.has(agent)) drawBroken(pen, x + width / 2, y + height / 2, Math.min(6, width / 2));
+  else if (width > 26) write(pen, state.name, x + width / 2, y + height / 2, { size: 9.5, width: width - 2, align: "center" });
+}
