@@ -9,12 +9,14 @@ import (
 // the grid's bottom-left corner; row 0 is the top row.
 type Map struct {
 	Cell       float64 // side of an area, in metres
+	Slip       float64 // chance that a move fails, for robots without their own
 	Rows, Cols int
 	Areas      []Area    // in reading order
 	Grid       []int     // Grid[row*Cols+col] indexes Areas, or is -1 for a wall
 	Obstacles  [][]Point // simple polygons, anticlockwise
 
-	moves sync.Map // area -> []int32, filled on demand
+	moves  sync.Map // area -> []int32, filled on demand
+	models sync.Map // robotKind -> *Model, filled on demand
 }
 
 // Area is one square of the map.

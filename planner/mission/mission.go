@@ -5,7 +5,10 @@
 // is immutable once built, so it can be shared between goroutines.
 package mission
 
-import "muster/planner/logic"
+import (
+	"muster/planner/input"
+	"muster/planner/logic"
+)
 
 // Mission is a checked mission. Steps run from 0 to Horizon.
 type Mission struct {
@@ -23,6 +26,13 @@ type Mission struct {
 	// Past holds, oldest first, the steps that were run before step 0 when
 	// this mission continues another.
 	Past []Frame
+
+	// ExtraLabels holds, in folded case, the names that formulas may use
+	// although no state or edge has them yet.
+	ExtraLabels []string
+
+	// Warnings holds what was assumed in reading the mission's file.
+	Warnings []string
 }
 
 // Agent is one member of the fleet.
@@ -32,6 +42,10 @@ type Agent struct {
 	Start     int    // state at step 0
 	Neighbors []int  // ascending
 	Edges     []int  // Edges[k] indexes the mission's edge to Neighbors[k]
+
+	// Within and Slip are what [Map.Model] made the Model of a robot from.
+	Within [2]int
+	Slip   float64
 
 	// Committed is the action that the agent is already carrying out at step
 	// 0 of a continued mission, or "" when it is free to choose.
@@ -55,6 +69,9 @@ type Task struct {
 	// Elapsed[k] is how many steps before step 0 the formula is read at
 	// Agents[k], at most len(Past). It is nil for a task read at step 0.
 	Elapsed []int
+
+	// Position is where the formula stands in the mission's file, if anywhere.
+	Position input.Position
 }
 
 // Frame is one step of the past, with the mission that was then in force,
