@@ -420,7 +420,7 @@ func (m *Progress) decode(d *cdr.Decoder) {
 	m.LateRate = d.Float64()
 	m.AssumedLateRate = d.Float64()
 	m.SlowerThanModel = d.Bool()
-	m.Tasks = cdr.Make[TaskState](d.Length("tasks", 21, 0))
+	m.Tasks = cdr.Make[TaskState](d.Length("tasks", 22, 0))
 	for i := range m.Tasks {
 		m.Tasks[i].decode(d)
 	}
@@ -616,8 +616,6 @@ type Report struct {
 	Refused bool   `json:"refused"`
 	// One record per step so far, from step 0.
 	Steps []StepRecord `json:"steps"`
-	// Its memory for the next step.
-	Memory uint32 `json:"memory"`
 	// The random numbers that it will use in the next steps unless it switches plan.
 	// They let a planner that needs several steps foresee where the switch will be.
 	Draws []float64 `json:"draws"`
@@ -637,7 +635,6 @@ func (m *Report) encode(e *cdr.Encoder) {
 	for i := range m.Steps {
 		m.Steps[i].encode(e)
 	}
-	e.Uint32(m.Memory)
 	e.Length("draws", len(m.Draws), 0)
 	for i := range m.Draws {
 		e.Float64(m.Draws[i])
@@ -655,7 +652,6 @@ func (m *Report) decode(d *cdr.Decoder) {
 	for i := range m.Steps {
 		m.Steps[i].decode(d)
 	}
-	m.Memory = d.Uint32()
 	m.Draws = cdr.Make[float64](d.Length("draws", 8, 0))
 	for i := range m.Draws {
 		m.Draws[i] = d.Float64()
@@ -664,7 +660,7 @@ func (m *Report) decode(d *cdr.Decoder) {
 
 // Restart is the ROS 2 message muster_msgs/Restart.
 //
-// A task that starts afresh at one agent when the robots switch plans.
+// A task that starts afresh at one agent one step after the robots switch plans.
 type Restart struct {
 	Task  string `json:"task"`
 	Agent string `json:"agent"`
@@ -962,7 +958,7 @@ type StepRecord struct {
 	State string `json:"state"`
 	// Empty if it took none.
 	Action string `json:"action"`
-	// Its memory as the step began.
+	// Its memory after the step.
 	Memory uint32 `json:"memory"`
 	// The revision that it followed; 0 before it joined and after it left.
 	Revision uint32 `json:"revision"`
@@ -1071,6 +1067,8 @@ type TaskState struct {
 	Restarts   uint32 `json:"restarts"`
 	// An attempt before the last restart is broken.
 	BrokenBefore bool `json:"broken_before"`
+	// The state rests on states that were not reported, and may yet change.
+	Assumed bool `json:"assumed"`
 }
 
 // Constants of TaskState.
@@ -1090,6 +1088,7 @@ func (m *TaskState) encode(e *cdr.Encoder) {
 	e.String("obligation", m.Obligation, 0)
 	e.Uint32(m.Restarts)
 	e.Bool(m.BrokenBefore)
+	e.Bool(m.Assumed)
 }
 
 func (m *TaskState) decode(d *cdr.Decoder) {
@@ -1099,6 +1098,7 @@ func (m *TaskState) decode(d *cdr.Decoder) {
 	m.Obligation = d.String("obligation", 0)
 	m.Restarts = d.Uint32()
 	m.BrokenBefore = d.Bool()
+	m.Assumed = d.Bool()
 }
 
 var musterTypes = []func() Message{

@@ -13,8 +13,6 @@ string problem
 bool refused
 # One record per step so far, from step 0.
 StepRecord[] steps
-# Its memory for the next step.
-uint32 memory
 # The random numbers that it will use in the next steps unless it switches plan.
 # They let a planner that needs several steps foresee where the switch will be.
 float64[] draws

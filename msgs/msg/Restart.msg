@@ -1,4 +1,4 @@
-# A task that starts afresh at one agent when the robots switch plans.
+# A task that starts afresh at one agent one step after the robots switch plans.
 
 string task
 string agent

@@ -4,7 +4,7 @@
 string state
 # Empty if it took none.
 string action
-# Its memory as the step began.
+# Its memory after the step.
 uint32 memory
 # The revision that it followed; 0 before it joined and after it left.
 uint32 revision

@@ -13,3 +13,5 @@ string obligation
 uint32 restarts
 # An attempt before the last restart is broken.
 bool broken_before
+# The state rests on states that were not reported, and may yet change.
+bool assumed

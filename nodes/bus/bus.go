@@ -44,6 +44,11 @@ type Node interface {
 	// Now reads the node's clock, which may pause or jump.
 	Now() time.Duration
 
+	// Jumped returns the sum of the steps by which the system clock has been
+	// set since the bus began, so that Now minus Jumped runs steadily. It is 0
+	// on simulated time, whose jumps are real.
+	Jumped() time.Duration
+
 	// Every calls f once per period of the node's clock, and After calls it
 	// once. Periods missed in a jump forward are skipped; after a jump back, a
 	// timer waits no longer than it had left.

@@ -37,8 +37,8 @@ func (l *Local) Kill(name string) {
 	}
 }
 
-// Skew makes the clock of the nodes with a name read ahead of the bus's by an
-// offset, from now on.
+// Skew sets the clock of the nodes with a name ahead of the bus's by an
+// offset, as an administrator or NTP would.
 func (l *Local) Skew(name string, offset time.Duration) {
 	for _, n := range l.nodes {
 		if n.name == name {

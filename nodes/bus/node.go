@@ -21,9 +21,10 @@ type localNode struct {
 	cancel  context.CancelFunc
 }
 
-func (n *localNode) Name() string       { return n.name }
-func (n *localNode) Now() time.Duration { return n.bus.now + n.skew }
-func (n *localNode) OnClose(f func())   { n.onClose = append(n.onClose, f) }
+func (n *localNode) Name() string          { return n.name }
+func (n *localNode) Now() time.Duration    { return n.bus.now + n.skew }
+func (n *localNode) Jumped() time.Duration { return n.skew }
+func (n *localNode) OnClose(f func())      { n.onClose = append(n.onClose, f) }
 
 func (n *localNode) Log() *slog.Logger {
 	if n.log == nil {
