@@ -89,6 +89,9 @@ func (w *World) Add(name string, area int) (*Body, error) {
 	return body, nil
 }
 
+// AreaOf returns the area that a body is in, or -1.
+func (w *World) AreaOf(b *Body) int { return w.gauge.terrain.AreaAt(b.Pose.Position) }
+
 // Step moves every body for dt seconds and measures their clearance.
 func (w *World) Step(dt float64) {
 	if len(w.positions) != len(w.Bodies) {

@@ -35,7 +35,7 @@ func (p *Pilot) survey(near []Neighbor) {
 		n := &near[k]
 		offset := n.Position.Sub(p.position)
 		if dist := offset.Len(); dist > 0 {
-			p.others = append(p.others, other{offset, offset.Scale(1 / dist), dist, n.Doubt, n.Facing, n.Speed, s.standing(n.Speed)})
+			p.others = append(p.others, other{offset, offset.Scale(1 / dist), dist, n.doubt, n.Facing, n.Speed, s.standing(n.Speed)})
 		}
 	}
 	low, high := p.position.Sub(p.region.Bounds.Min), p.region.Bounds.Max.Sub(p.position)

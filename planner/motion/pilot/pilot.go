@@ -15,6 +15,7 @@
 package pilot
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"muster/planner/motion/diffdrive"
@@ -28,9 +29,20 @@ type Neighbor struct {
 	Facing   geom.Vec // unit vector
 	Speed    float64  // along Facing
 
-	// Doubt is how many metres from Position the robot may really be. A robot
-	// that has gone silent is given as standing, with doubt.
-	Doubt float64
+	doubt float64 // metres from Position that it may really be
+}
+
+// Silent returns what to assume of a neighbour that is no longer heard from, if
+// its own driver would stop it after timeout seconds: that it stands anywhere
+// along the stretch it could have covered, and will do none of the avoiding.
+func (s *Site) Silent(last Neighbor, timeout float64) Neighbor {
+	speed := min(max(last.Speed, -s.robot.MaxSpeed), s.robot.MaxSpeed)
+	half := (speed*timeout + s.stop(speed)) / 2
+	return Neighbor{
+		Position: last.Position.Add(last.Facing.Scale(half)),
+		Facing:   last.Facing,
+		doubt:    math.Abs(half) + s.robot.Radius/2,
+	}
 }
 
 // Status is what a pilot is doing.
@@ -75,12 +87,13 @@ func New(site *Site, seed uint64) *Pilot {
 func (p *Pilot) Status() Status { return p.status }
 
 // Sight returns how near, centre to centre, a robot must be for the next Steer
-// to need it. It is short while the robot rests.
-func (p *Pilot) Sight() float64 {
+// to need it, when its position may be age seconds old. It is short while the
+// robot rests.
+func (p *Pilot) Sight(age float64) float64 {
 	if p.resting {
 		return p.site.radii(crowded)
 	}
-	return p.site.sight
+	return p.site.sight + age*p.site.robot.MaxSpeed
 }
 
 // Halt tells the pilot that its robot has been stopped by other means.

@@ -61,7 +61,7 @@ func (p *Pilot) confronted(ahead geom.Vec) bool {
 func (p *Pilot) disturbed(position geom.Vec, near []Neighbor) bool {
 	s := p.site
 	for k := range near {
-		if n := &near[k]; n.Doubt == 0 && s.standing(n.Speed) && n.Position.Dist(position) < s.radii(crowded) {
+		if n := &near[k]; n.doubt == 0 && s.standing(n.Speed) && n.Position.Dist(position) < s.radii(crowded) {
 			return true
 		}
 	}
