@@ -21,6 +21,10 @@ type Options struct {
 	// error, so that the confidence holds for all attempts together.
 	Attempt int
 
+	// Runs fixes the size of the sample. When it is 0 the sample starts small
+	// and grows while that could still certify a task.
+	Runs int
+
 	// Checks is the result of [task.Compile] on the mission, if the caller has it.
 	Checks []*task.Check
 }

@@ -63,6 +63,9 @@ func (f *findings) bySampling(ctx context.Context, c *Certificate, options Optio
 			}
 		}
 	}
+	if options.Runs > 0 {
+		runs, looks = (options.Runs+lanes-1)/lanes*lanes, 1
+	}
 	// The shares 1/((a+1)(a+2)) of attempts a = 0, 1, 2, ... sum to 1.
 	attempt := float64(options.Attempt)
 	alpha := (1 - Confidence) / ((attempt + 1) * (attempt + 2)) / float64(looks*bounds)

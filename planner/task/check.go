@@ -123,6 +123,9 @@ func number[K comparable](numbers map[K]int, key K) int {
 	return n
 }
 
+// Propositions returns what each bit of a letter stands for. The slice is shared.
+func (c *Check) Propositions() []logic.Proposition { return c.grounded.Propositions }
+
 // Letter returns what the automaton reads when each agent is in the given
 // state. states is indexed by agent; only the agents in Scope are looked at.
 func (c *Check) Letter(states []int) logic.Letter {

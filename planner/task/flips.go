@@ -10,6 +10,9 @@ import (
 // It is small, so that it only ranks states that miss the same facts.
 const perMove = 0.125
 
+// constantCost stands for infinity: the cost of a proposition that no state changes.
+const constantCost = 64
+
 // Flips returns the letter for the states in the slots, and appends to costs
 // how far each proposition is from the opposite value: the number of labels,
 // values and distances that would have to be otherwise. "exists 3 green" with
@@ -25,6 +28,8 @@ func (c *Check) Flips(states []int, costs []float32) (logic.Letter, []float32) {
 			cost += perMove * float32(g.pair.movesOff(states[g.a], states[g.b]))
 		} else if len(g.inputs) > 0 {
 			cost = g.flip(values[k] == yes != g.negate, values, flips, wrongRoom[:0])
+		} else if g.own == nil && g.pair == nil {
+			cost = constantCost
 		}
 		flips = append(flips, cost)
 	}
