@@ -2,6 +2,7 @@ package mission
 
 import (
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -31,6 +32,15 @@ type Area struct {
 
 // Point is a position in the map frame, in metres.
 type Point struct{ X, Y float64 }
+
+// Clone returns a copy that may be changed until it is first used. An area's
+// Labels and Values are shared with m: replace them rather than edit them.
+func (m *Map) Clone() *Map {
+	return &Map{
+		Cell: m.Cell, Slip: m.Slip, Rows: m.Rows, Cols: m.Cols,
+		Areas: slices.Clone(m.Areas), Grid: slices.Clone(m.Grid), Obstacles: slices.Clone(m.Obstacles),
+	}
+}
 
 // At returns the area in a row and column, or -1 for a wall or outside the grid.
 func (m *Map) At(row, col int) int {
