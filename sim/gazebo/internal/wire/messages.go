@@ -26,9 +26,6 @@ const (
 	resetAll                                 = 2
 
 	factorySDF = 2
-
-	entityName, entityType = 3, 4
-	entityTypeModel        = 2
 )
 
 // Pose is a place on the ground and a heading, in metres and radians.
@@ -109,14 +106,6 @@ func Factory(sdf string) Message { return Message{}.AddText(factorySDF, sdf) }
 
 // ReadFactory returns the SDF text in an EntityFactory message.
 func ReadFactory(m Message) string { return m.Text(factorySDF) }
-
-// Model encodes an Entity message that names a model.
-func Model(name string) Message {
-	return Message{}.AddText(entityName, name).AddUint(entityType, entityTypeModel)
-}
-
-// ReadModel returns the name in an Entity message.
-func ReadModel(m Message) string { return m.Text(entityName) }
 
 // Boolean encodes a Boolean message.
 func Boolean(v bool) Message { return Message{}.AddBool(booleanData, v) }
