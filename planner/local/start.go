@@ -1,0 +1,75 @@
+package local
+
+import "slices"
+
+// ignoring returns the request of an agent that heeds no check.
+func (p *problem) ignoring(agent int) *request {
+	return &request{agent: agent, aim: mirrored, prices: make([]float64, len(p.agents[agent].duties))}
+}
+
+// mirroring returns the request of an agent that supposes that the others will
+// do as it does. If they all suppose so, and are alike, then they are right, and
+// they move in step: something that no run of single responses need ever find.
+func (p *problem) mirroring(agent int, price float64) *request {
+	r, duties := p.ignoring(agent), p.agents[agent].duties
+	for _, d := range duties {
+		// Checks of one shape read the same in a mirror, so the first stands for all.
+		first := slices.IndexFunc(duties, func(other duty) bool { return p.checks[other.check].Shape == p.checks[d.check].Shape })
+		r.prices[first] += price
+	}
+	return r
+}
+
+// following returns the request of an agent that heeds no check, but is drawn
+// at each step to where a leader is: to its labels, and more so to its very area.
+func (p *problem) following(agent, leader int, led *behaviour) *request {
+	r := p.ignoring(agent)
+	own, other := p.Agents[agent].Model, p.Agents[leader].Model
+	for step, occupancy := range led.chain.Occupancy() {
+		lures := make([]float64, len(own.States))
+		for n, node := range led.chain[step] {
+			there, pull := &other.States[node.State], 4*p.scale*occupancy[n]
+			for s := range own.States {
+				if here := &own.States[s]; len(there.Labels) > 0 && slices.Equal(here.Labels, there.Labels) {
+					lures[s] += pull
+				}
+				if own.States[s].Name == there.Name {
+					lures[s] += pull / 2
+				}
+			}
+		}
+		r.lures = append(r.lures, lures)
+	}
+	return r
+}
+
+// startIgnoring gives every agent the behaviour that earns it the most.
+func (e *editor) startIgnoring() { e.start(e.ignoring) }
+
+// startMirroring gives every agent its mirrored behaviour.
+func (e *editor) startMirroring(price float64) {
+	e.start(func(i int) *request { return e.mirroring(i, price) })
+}
+
+// startFollowing has one agent of each part lead with its mirrored behaviour.
+func (e *editor) startFollowing(price float64) {
+	leaders, leaderOf := make([]int, len(e.parts)), make([]int, len(e.agents))
+	for n, part := range e.parts {
+		leaders[n] = part.agents[e.random.IntN(len(part.agents))]
+		for _, i := range part.agents {
+			leaderOf[i] = n
+		}
+	}
+	led := e.responses(leaders, func(i int) *request { return e.mirroring(i, price) })
+	e.start(func(i int) *request {
+		if n := leaderOf[i]; leaders[n] != i {
+			return e.following(i, leaders[n], led[n].behaviour)
+		}
+		return e.mirroring(i, price)
+	})
+}
+
+func (e *editor) start(ask func(agent int) *request) {
+	e.adopt(upTo(len(e.agents)), ask)
+	e.remeasure(upTo(len(e.checks)))
+}
