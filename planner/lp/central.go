@@ -1,0 +1,103 @@
+package lp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"muster/planner/lp/internal/coin"
+	"muster/planner/lp/internal/linear"
+	"muster/planner/lp/internal/occupancy"
+)
+
+// margin is added to each required probability, so that where a program is
+// exact, the solver's tolerance does not leave its policies a hair short.
+const margin = 1e-8
+
+// foldFrom is the number of variables from which symmetries are merged. Below
+// it there is little to gain, and a vertex of the unmerged program randomises
+// less, which independent agents carry out more faithfully.
+const foldFrom = 30_000
+
+// solveCentrally gives the whole program to Clp or Cbc, and fills in what the
+// result says about the solution.
+func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result *Result) (occupancy.Solution, error) {
+	c := &central{whole: p.Whole(), options: o}
+	best, value, err := c.solveWithMargin(ctx)
+	result.Bound = o.Method != MILP
+	if errors.Is(err, coin.ErrInfeasible) {
+		result.Bound, result.Impossible = false, o.Method != MILP
+		if result.Impossible {
+			result.note("The program has no solution, which proves that no policies meet all the tasks together.")
+		} else {
+			result.note("The program has no solution. Policies that randomise or remember more may still meet the tasks.")
+		}
+		c.whole.AllowShortfall()
+		if best, err = c.solve(ctx); err == nil {
+			value = p.Reward(c.whole.Split(best.Solution))
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if c.merged && o.Method == MILP {
+		result.note("Agents that are symmetric were given the same policy, to make the search smaller.")
+	}
+	if result.Stopped = !best.Optimal; result.Stopped {
+		result.note("Time ran out before this solution was proven the best.")
+	}
+	result.Objective = value
+	return c.whole.Split(best.Solution), nil
+}
+
+type central struct {
+	whole   *occupancy.Whole
+	options Options
+	merged  bool
+}
+
+// solveWithMargin returns a solution that has the margin if one can, and the
+// optimum without it.
+func (c *central) solveWithMargin(ctx context.Context) (best *coin.Result, value float64, err error) {
+	w, required := c.whole, map[int32]float64{}
+	for _, row := range w.Goals {
+		if p := w.RHS[row]; p > 0 && p+margin < 1 {
+			required[row], w.RHS[row] = p, p+margin
+		}
+	}
+	best, err = c.solve(ctx)
+	for _, row := range w.Goals {
+		if p, ok := required[row]; ok {
+			if w.RHS[row] = p; err == nil && best.Prices != nil {
+				value -= margin * best.Prices[row]
+			}
+		}
+	}
+	if errors.Is(err, coin.ErrInfeasible) && len(required) > 0 {
+		best, err = c.solve(ctx)
+	}
+	if err != nil {
+		return nil, 0, err
+	}
+	for j, cost := range w.Cost {
+		value += cost * best.X[j]
+	}
+	return best, value, nil
+}
+
+func (c *central) solve(ctx context.Context) (*coin.Result, error) {
+	p, o := &c.whole.Program, c.options
+	var folding *linear.Folding
+	if !o.Unmerged && o.Method != Joint && len(p.Cost) >= foldFrom {
+		folding = linear.Fold(p, c.whole.Kinds)
+	}
+	if c.merged = folding != nil; c.merged {
+		p = &folding.Program
+	}
+	o.Progress(fmt.Sprintf("%s: solving for %d variables in %d rows", o.Method, len(p.Cost), len(p.RHS)))
+	best, err := coin.Solve(ctx, p)
+	if err == nil && c.merged {
+		best.Solution = folding.Unfold(best.Solution)
+	}
+	return best, err
+}
