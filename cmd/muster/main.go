@@ -17,6 +17,7 @@ import (
 	"muster/cmd/internal/cli"
 	"muster/planner/input"
 	"muster/planner/mission"
+	"muster/planner/task"
 )
 
 // Exit statuses, besides 0 for done.
@@ -139,6 +140,9 @@ func logf(cmd *cobra.Command, format string, args ...any) {
 }
 
 func printError(cmd *cobra.Command, err error) {
+	if failed, ok := errors.AsType[*task.Error](err); ok && failed.Task.Position.File != "" {
+		err = failed.Task.Position.Errorf("%w", err)
+	}
 	logf(cmd, "muster: %v", err)
 	if !wantJSON(cmd) || printedJSON {
 		return
