@@ -2,12 +2,30 @@ package planner
 
 import (
 	"context"
-	"fmt"
 
+	"muster/planner/lp"
 	"muster/planner/plan"
 )
 
 // byProgram fills in a plan by one of the paper's programs, and certifies it.
-func byProgram(_ context.Context, _ *plan.Plan, options Options) error {
-	return fmt.Errorf("the method %s is not available", options.Method)
+func byProgram(ctx context.Context, p *plan.Plan, options Options) error {
+	result, err := lp.Solve(ctx, p.Mission, lp.Options{
+		Method: options.Method, Solver: options.Solver, Progress: options.Progress,
+		Beta: options.Beta, Gamma: options.Gamma, Iterations: options.Iterations,
+	})
+	if err != nil {
+		return err
+	}
+	p.Policies, p.Claimed, p.Notes = result.Policies, result.Claimed, result.Notes
+	if !result.Impossible {
+		p.Objective = &result.Objective
+	}
+	if result.Bound {
+		p.UpperBound = &result.Objective
+	}
+	if result.Impossible && len(result.Claimed) == 1 { // of several, the program does not say which is to blame
+		p.Impossible = []bool{true}
+	}
+	p.Certificate, err = Verify(context.WithoutCancel(ctx), p.Mission, p.Policies, options.Seed)
+	return err
 }
