@@ -21,7 +21,9 @@ const (
 	Period = 100 * time.Millisecond
 
 	// physicsStep divides Period. The wheels are velocity constraints, which
-	// stay stable at a step far longer than Gazebo's usual millisecond.
+	// stay stable at a step far longer than Gazebo's usual millisecond. The price
+	// is that a wheel can sink up to g·step², 4 mm, and the robot then veers by
+	// a few tenths of a radian a metre, which its driver corrects.
 	physicsStep = 20 * time.Millisecond
 )
 
