@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"muster/planner"
 	"muster/planner/certify"
 	"muster/planner/input"
 	"muster/planner/plan"
@@ -58,7 +59,7 @@ func verify(cmd *cobra.Command, missionArgument, path string, seed uint64) (*pla
 	if p.Certificate == nil {
 		p.Method, p.Seed = rulesMethod, seed
 	}
-	p.Certificate, err = certify.Certify(cmd.Context(), m, p.Policies, certify.Options{Seed: seed})
+	p.Certificate, err = planner.Verify(cmd.Context(), m, p.Policies, seed)
 	if errors.Is(err, certify.ErrPolicy) {
 		err = input.Position{File: path}.Errorf("%w", err)
 	}

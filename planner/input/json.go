@@ -29,7 +29,7 @@ func (d *Document) failJSON(err error) {
 	switch at := d.positionOf(offset); {
 	case strings.TrimSpace(d.Text) == "":
 		d.Fail(Position{File: d.Name}, "the file is empty")
-	case strings.Contains(err.Error(), "unexpected end"):
+	case len(rest) <= 1 && rest != "}":
 		d.Fail(at, "the file ends too early; it is truncated")
 	case strings.Contains(err.Error(), "max depth"):
 		d.Fail(at, "nesting is deeper than the limit of %d", maxNesting)

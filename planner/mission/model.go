@@ -1,6 +1,10 @@
 package mission
 
-import "slices"
+import (
+	"slices"
+
+	"muster/planner/input"
+)
 
 // Model is the Markov decision process of one kind of agent.
 type Model struct {
@@ -47,6 +51,15 @@ type Outcome struct {
 
 // OnMap reports whether the model is that of a robot moving on the map.
 func (m *Model) OnMap() bool { return m.States[0].Area >= 0 }
+
+// StateNames returns a new index of the states by name, in any letter case.
+func (m *Model) StateNames() *input.Names {
+	names := &input.Names{}
+	for s := range m.States {
+		names.Add(m.States[s].Name)
+	}
+	return names
+}
 
 // Shows reports whether an agent of this model, in a state and taking an
 // action, adds to its neighbours' count of name. A name that is one of the

@@ -114,7 +114,7 @@ func (r *reader) readWithin(v input.Value) [2]int {
 // namesOf returns the index of a model's states.
 func (r *reader) namesOf(model *Model) *input.Names {
 	if r.stateNames[model] == nil {
-		r.stateNames[model] = input.NewNames(model.Actions...) // on the map they name the states
+		r.stateNames[model] = model.StateNames()
 		r.states += len(model.States)
 	}
 	return r.stateNames[model]

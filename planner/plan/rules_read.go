@@ -35,7 +35,7 @@ type rulesReader struct {
 	policies []*policy.Policy
 }
 
-type modelNames struct{ states, actions input.Names }
+type modelNames struct{ states, actions *input.Names }
 
 func readRules(doc *input.Document, root input.Value, m *mission.Mission) ([]*policy.Policy, error) {
 	r := &rulesReader{
@@ -73,11 +73,7 @@ func readRules(doc *input.Document, root input.Value, m *mission.Mission) ([]*po
 func (r *rulesReader) names(agent int) *modelNames {
 	model := r.m.Agents[agent].Model
 	if r.models[model] == nil {
-		names := &modelNames{actions: *input.NewNames(model.Actions...)}
-		for _, s := range model.States {
-			names.states.Add(s.Name)
-		}
-		r.models[model] = names
+		r.models[model] = &modelNames{model.StateNames(), input.NewNames(model.Actions...)}
 	}
 	return r.models[model]
 }
@@ -123,7 +119,7 @@ func (r *rulesReader) rule(b *policyBuilder, agent int, f input.Fields) {
 		}
 	}
 	decision := policy.Decision{Next: b.memory(f.Get("next"), policy.Keep)}
-	for _, share := range f.Need("do").Distribution(&r.names(agent).actions, "action") {
+	for _, share := range f.Need("do").Distribution(r.names(agent).actions, "action") {
 		decision.Do = append(decision.Do, policy.Chance{Action: share.Of, P: share.P})
 	}
 	rule.Decision = b.decision(decision)
@@ -142,7 +138,7 @@ func (r *rulesReader) see(v input.Value, observes []int) []int {
 		seen := observes[given-1]
 		state := r.names(seen).states.Find(name.Name())
 		if state < 0 && (!r.m.Agents[seen].Model.OnMap() || r.areas.Find(name.Name()) < 0) {
-			name.In(&r.names(seen).states, "area or state")
+			name.In(r.names(seen).states, "area or state")
 		}
 		states = append(states, state)
 	}
