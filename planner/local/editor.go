@@ -172,15 +172,3 @@ func (e *editor) polish(agents []int) {
 		agents = e.partnersOf(e.spend(agents, 1))
 	}
 }
-
-func (e *editor) brokenChecks() []int {
-	return slices.DeleteFunc(upTo(len(e.checks)), func(k int) bool { return !e.broken(e.draft, k) })
-}
-
-// inScope returns the agents that any of some checks can see, in order.
-func (p *problem) inScope(checks []int) (agents []int) {
-	for _, k := range checks {
-		agents = append(agents, p.checks[k].Scope...)
-	}
-	return distinct(agents)
-}

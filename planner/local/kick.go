@@ -10,7 +10,7 @@ import (
 // kickAround tries a batch of local changes to the draft at once, each on a
 // fork of its own, and then commits in order those that lose no more merit than
 // a random part of slack and that touch no check an earlier one changed.
-func (e *editor) kickAround(kick func(trial *editor, agent int), slack float64) {
+func (e *editor) kickAround(kick func(trial *editor, agent int), slack float64) (kicks int) {
 	centres := e.centres()
 	trials := make([]editor, len(centres))
 	for n := range trials {
@@ -34,6 +34,7 @@ func (e *editor) kickAround(kick func(trial *editor, agent int), slack float64) 
 		}
 		trial.commit()
 	}
+	return len(trials)
 }
 
 // centres picks the agents at which a batch kicks. The size of a batch follows

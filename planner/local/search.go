@@ -78,10 +78,12 @@ func (o *office) plan(ctx context.Context, options Options) []*policy.Policy {
 	s.budget = int(min(s.Effort*(baseWork+workPerAgent*float64(len(o.agents))), math.MaxInt/4))
 	s.firstPlan()
 	for round, idle := 1, 0; len(o.checks) > 0 && !s.done(idle); round++ {
-		if idle++; s.round(round) > 1e-4*o.stake() {
+		if idle++; s.round(round) {
 			idle = 0
-			s.report(round)
 		}
+	}
+	if s.unspent {
+		s.polish(s.roles.clone(), 1)
 	}
 	return o.policies(s.best.behaviours.base)
 }
@@ -97,6 +99,12 @@ type search struct {
 	// roles is the best draft of priced responses: who does what and when, with
 	// the slack still unspent. best is the best draft of all.
 	roles, best *draft
+	unspent     bool // the roles have improved since their slack was last spent
+	starts      int  // made so far
+
+	// Spending slack can cost far more than finding roles. It is put off until
+	// the work has reached nextPolish, so that it takes at most about half.
+	nextPolish int
 }
 
 // edit runs an editor on a draft, for at most the given work.
@@ -115,72 +123,94 @@ func (s *search) tied() []int {
 	return slices.DeleteFunc(upTo(len(s.agents)), func(i int) bool { return len(s.agents[i].duties) == 0 })
 }
 
-// firstPlan tries the starts that most often work, and stops at the first that does.
+// firstPlan starts from the mirror, which is nearly free, goes on to other
+// starts only if that breaks a task, and spends the slack in one sweep.
 func (s *search) firstPlan() {
-	for n := range 3 {
-		if d := s.newStart(n); n == 0 {
-			s.roles = d
-		} else {
-			s.keepBetter(s.roles, d)
-		}
-		if s.feasible(s.roles) || s.ctx.Err() != nil {
-			break
-		}
+	s.roles = s.edit(s.newDraft(s.firmPrice()), 0, s.budget, func(e *editor) { e.startMirroring(s.firmPrice()) })
+	s.best = s.roles.clone()
+	for tries := 0; tries < 3 && !s.feasible(s.roles) && s.ctx.Err() == nil && s.left() > s.budget/2; tries++ {
+		s.offer(s.newStart())
 	}
-	s.best = s.edit(s.roles.clone(), 0, max(s.left()/2, s.budget/4), func(e *editor) { e.spend(s.tied(), 1) })
-	s.report(0)
+	before := s.work
+	s.offerBest(s.edit(s.roles.clone(), 0, s.budget/6, func(e *editor) { e.spend(s.tied(), 1) }))
+	s.unspent, s.nextPolish = false, s.work+2*(s.work-before)
 }
 
-// newStart returns the nth draft to be made from nothing.
-func (s *search) newStart(n int) *draft {
+// firmPrice returns a price at which no single step's reward is worth a sure breach.
+func (s *search) firmPrice() float64 { return 4 * s.scale }
+
+// newStart makes the next draft from nothing. The four kinds take turns.
+func (s *search) newStart() *draft {
 	const sweeps = 40
-	firm := 4 * s.scale
-	price, growth := firm, 2.0
-	start := func(e *editor) { e.startMirroring(price) }
-	switch {
-	case n == 0:
-		// Mirroring alone is nearly free, and may need no more.
-		return s.edit(s.newDraft(price), 0, s.budget/4, func(e *editor) {
-			if start(e); !e.feasible(e.draft) {
-				e.anneal(e.inScope(e.brokenChecks()), growth, sweeps/8)
-			}
-		})
-	case n%4 == 1:
-		price, growth, start = s.scale/32, 1.5, (*editor).startIgnoring
-	case n%4 == 2:
-		start = func(e *editor) { e.startFollowing(firm) }
-	case n%4 == 3:
-		price, start = s.scale*math.Exp2(float64(s.random.IntN(7))), (*editor).startIgnoring
+	price, growth, start := s.firmPrice(), 2.0, (*editor).startIgnoring
+	switch s.starts++; s.starts % 4 {
+	case 1:
+		price, growth = s.scale/32*(1+s.random.Float64()/2), 1.5
+	case 2:
+		if s.starts > 2 {
+			price = s.scale * math.Exp2(float64(s.random.IntN(10)-3))
+		}
+		start = func(e *editor) { e.startMirroring(price) }
+	case 3:
+		start = func(e *editor) { e.startFollowing(price) }
 	default:
-		price = s.scale * math.Exp2(float64(s.random.IntN(10)-3))
+		price = s.scale * math.Exp2(float64(s.random.IntN(7)))
 	}
-	return s.edit(s.newDraft(price), 0, max(s.left()/2, s.budget/4), func(e *editor) {
+	return s.edit(s.newDraft(price), 0, s.budget/2, func(e *editor) {
 		start(e)
 		e.anneal(s.tied(), growth, sweeps)
 	})
 }
 
-// round makes one more start, kicks the best roles around, and spends the slack
-// of whatever is new. It returns the merit gained.
-func (s *search) round(n int) (gained float64) {
-	fresh := s.newStart(n + 2)
-	improved := s.keepBetter(s.roles, fresh) > 0
-	share := func() int { return min(s.left()/3, max(s.budget/8, 1), (1+n/4)*s.tiedWork()) }
-	improved = s.reorganiseRoles(share()) || improved
+// offer keeps the parts of a draft of priced responses that are the best roles
+// yet, and reports whether the gain is worth mentioning.
+func (s *search) offer(d *draft) bool {
+	better := s.keepBetter(s.roles, d) > 1e-3*s.scale
+	s.unspent = s.unspent || better
+	s.offerBest(s.roles)
+	return better
+}
 
-	detail := min(1+n/3, len(details)-1)
-	drafts := []*draft{fresh}
-	if improved {
-		drafts = []*draft{s.roles.clone()}
+// offerBest keeps the parts of a draft that are the best yet, and reports
+// whether the gain is worth mentioning.
+func (s *search) offerBest(d *draft) bool {
+	better := s.keepBetter(s.best, d) > 1e-4*s.stake()
+	if better {
+		s.report()
 	}
-	for _, d := range drafts {
-		gained += s.keepBetter(s.best, s.edit(d, min(detail, 1), max(s.left(), s.budget/4), func(e *editor) { e.polish(s.tied()) }))
+	return better
+}
+
+// round makes one more start, kicks the best roles around, and spends the slack
+// of whatever is new. It reports whether anything improved.
+func (s *search) round(n int) bool {
+	fresh := s.newStart()
+	improved := s.offer(fresh)
+	share := min(s.left()/2, s.budget/12, (1+n/4)*s.tiedWork())
+	improved = s.reorganiseRoles(share) || improved
+	if s.work < s.nextPolish || s.left() <= 0 {
+		return improved
 	}
-	return gained + s.keepBetter(s.best, s.edit(s.best.clone(), detail, share()/2, func(e *editor) {
-		for batches := len(s.tied()); batches > 0 && !e.tired(); batches -= 4 {
-			e.kickAround(rebalance, 0)
+	before, detail := s.work, min(1+n/3, len(details)-1)
+	if s.unspent {
+		fresh = s.roles.clone()
+	}
+	improved = s.polish(fresh, min(detail, 1)) || improved
+	improved = s.offerBest(s.edit(s.best.clone(), detail, min(share, s.left()), func(e *editor) {
+		if e.polish(s.tied()); !e.tired() {
+			for kicks := len(s.tied()); kicks > 0 && !e.tired(); {
+				kicks -= e.kickAround(rebalance, 0)
+			}
 		}
-	}))
+	})) || improved
+	// Small missions need not wait.
+	s.nextPolish = s.work + (s.work - before) - baseWork/50
+	return improved
+}
+
+func (s *search) polish(d *draft, detail int) bool {
+	s.unspent = false
+	return s.offerBest(s.edit(d, detail, s.budget/4, func(e *editor) { e.polish(s.tied()) }))
 }
 
 // tiedWork returns the work that one stage of a round may take at first.
@@ -193,7 +223,7 @@ func (s *search) reorganiseRoles(work int) (improved bool) {
 			e.prices.set(k, max(e.prices.at(k), 2*s.scale))
 		}
 		for idle := 0; idle < 1+len(s.tied())/2 && !e.tired(); idle++ {
-			if e.kickAround(reorganise, s.scale/2); s.keepBetter(s.roles, e.draft) > 1e-3*s.scale {
+			if e.kickAround(reorganise, s.scale/2); s.offer(e.draft) {
 				improved, idle = true, 0
 			}
 		}
@@ -220,7 +250,7 @@ func (s *search) done(idle int) bool {
 	return idle >= patience && !endless
 }
 
-func (s *search) report(round int) {
+func (s *search) report() {
 	if s.Progress == nil {
 		return
 	}
@@ -230,5 +260,5 @@ func (s *search) report(round int) {
 			short++
 		}
 	}
-	s.Progress(fmt.Sprintf("round %d: reward %.6g, %d of %d tasks short", round, s.best.reward(), short, len(s.checks)))
+	s.Progress(fmt.Sprintf("reward %.6g, %d of %d tasks short", s.best.reward(), short, len(s.checks)))
 }
