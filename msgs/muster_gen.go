@@ -17,7 +17,7 @@ type Assignment struct {
 	SwitchStep uint32 `json:"switch_step"`
 	Memory     uint32 `json:"memory"`
 	LastStep   uint32 `json:"last_step"`
-	// The state in which the certificate takes the agent to be at first_step.
+	// The state in which the agent starts the mission, or joins it.
 	Start string `json:"start"`
 	// Digest of the map's geometry, which the executor compares with its own.
 	MapDigest string `json:"map_digest"`

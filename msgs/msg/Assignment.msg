@@ -9,7 +9,7 @@ uint32 first_step
 uint32 switch_step
 uint32 memory
 uint32 last_step
-# The state in which the certificate takes the agent to be at first_step.
+# The state in which the agent starts the mission, or joins it.
 string start
 # Digest of the map's geometry, which the executor compares with its own.
 string map_digest
