@@ -30,6 +30,9 @@ func byAuto(ctx context.Context, p *plan.Plan, options Options) error {
 	if boundErr := bounded(); err == nil {
 		err = boundErr
 	}
+	if err == nil {
+		refute(ctx, p, checks)
+	}
 	return err
 }
 
