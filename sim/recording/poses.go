@@ -36,4 +36,12 @@ func (p Poses) Set(agent int, x, y, heading float64) {
 	pose[0], pose[1], pose[2] = int32(math.Round(x*100)), int32(math.Round(y*100)), int32(degrees+360)%360
 }
 
+// Point returns a goal to the centimetre, or nil if it could not be a pose.
+func Point(x, y float64) *[2]float64 {
+	if !onEarth(x, y) {
+		return nil
+	}
+	return &[2]float64{math.Round(x*100) / 100, math.Round(y*100) / 100}
+}
+
 func onEarth(x, y float64) bool { return math.Abs(x) <= maxMetres && math.Abs(y) <= maxMetres }

@@ -10,7 +10,7 @@
 // [Plan] before the record.
 package recording
 
-// Record is one event of a run. One field besides Time is set.
+// Record is one event of a run. At most one field besides Time is set.
 type Record struct {
 	Time float64 `json:"t"` // seconds since step 0 began; never decreases
 
@@ -79,9 +79,11 @@ type Check struct {
 	Agent      int     `json:"agent"`
 	LowerBound float64 `json:"lower_bound"`
 	Sampled    bool    `json:"sampled,omitempty"`
+	Uncovered  bool    `json:"uncovered,omitempty"` // the certificate says nothing of it
 }
 
-// Step is the fleet at the start of a step.
+// Step is the fleet at the start of a step. A step during which the plan
+// changes is recorded again after the new [Plan].
 type Step struct {
 	Number  int       `json:"number"`
 	Agents  []Move    `json:"agents"`           // one per agent
@@ -122,6 +124,9 @@ type Verdict struct {
 	Held   bool   `json:"held,omitempty"`
 	Broken bool   `json:"broken,omitempty"`
 	Owes   string `json:"owes,omitempty"` // the open obligation
+
+	// BrokenBefore means that an earlier attempt broke and a replan restarted it.
+	BrokenBefore bool `json:"broken_before,omitempty"`
 }
 
 // Totals counts what has happened since step 0.
@@ -135,6 +140,7 @@ type Totals struct {
 // Answer is the planner's reply to a replan request.
 type Answer struct {
 	ID       string `json:"id"`
+	Asked    string `json:"asked,omitempty"` // the request in words, if it is known
 	Accepted bool   `json:"accepted"`
 	Reason   string `json:"reason,omitempty"`
 }

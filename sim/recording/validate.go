@@ -18,9 +18,9 @@ const (
 // sequence checks each record against those before it, so that whoever shows
 // a recording can follow every index in it.
 type sequence struct {
-	plan  *Plan
-	time  float64
-	steps int // the lowest number that the next step may have
+	plan *Plan
+	time float64
+	step int
 }
 
 func (s *sequence) add(r *Record) error {
@@ -36,7 +36,7 @@ func (s *sequence) add(r *Record) error {
 	case s.plan == nil:
 		err = errors.New("the first record must be a plan")
 	case r.Step != nil:
-		err = r.Step.validate(s.plan, s.steps)
+		err = r.Step.validate(s.plan, s.step)
 	case r.Poses != nil && len(r.Poses) != poseSize*len(s.plan.Agents):
 		err = fmt.Errorf("%d pose values for %d agents", len(r.Poses), len(s.plan.Agents))
 	}
@@ -48,7 +48,7 @@ func (s *sequence) add(r *Record) error {
 		s.plan = r.Plan
 	}
 	if r.Step != nil {
-		s.steps = r.Step.Number + 1
+		s.step = r.Step.Number
 	}
 	return nil
 }

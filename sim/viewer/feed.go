@@ -13,7 +13,7 @@ type Feed struct {
 	mu     sync.Mutex
 	data   []byte // only appended to, so a slice of it stays valid
 	closed bool
-	grown  signal
+	grown  chan struct{} // nil while nobody waits
 }
 
 // Write appends to the recording. It never fails.
@@ -21,7 +21,7 @@ func (f *Feed) Write(p []byte) (int, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.data = append(f.data, p...)
-	f.grown.raise()
+	f.wake()
 	return len(p), nil
 }
 
@@ -30,7 +30,7 @@ func (f *Feed) Close() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.closed = true
-	f.grown.raise()
+	f.wake()
 }
 
 // state returns the recording so far, and a channel that is closed when it
@@ -41,7 +41,10 @@ func (f *Feed) state() ([]byte, <-chan struct{}) {
 	if f.closed {
 		return f.data, nil
 	}
-	return f.data, f.grown.next()
+	if f.grown == nil {
+		f.grown = make(chan struct{})
+	}
+	return f.data, f.grown
 }
 
 // follow copies the recording to w from its start, flushing whenever it has
@@ -64,19 +67,9 @@ func (f *Feed) follow(ctx context.Context, w io.Writer, flush func() error) erro
 	}
 }
 
-// signal wakes every waiter at once. Its owner's lock guards it.
-type signal struct{ c chan struct{} }
-
-func (s *signal) next() <-chan struct{} {
-	if s.c == nil {
-		s.c = make(chan struct{})
-	}
-	return s.c
-}
-
-func (s *signal) raise() {
-	if s.c != nil {
-		close(s.c)
-		s.c = nil
+func (f *Feed) wake() {
+	if f.grown != nil {
+		close(f.grown)
+		f.grown = nil
 	}
 }

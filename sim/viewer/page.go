@@ -27,7 +27,7 @@ var scripts = []string{
 }
 
 // Magic is how every saved page begins.
-const Magic = "<!doctype html>"
+const Magic = "<!doctype html><!-- muster -->"
 
 // page returns the HTML before and after the place of the recording. Its
 // content security policy admits no script or style but its own, and lets it

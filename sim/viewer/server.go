@@ -16,6 +16,7 @@ import (
 
 const (
 	maxCommand  = 64 << 10 // bytes
+	maxSpeed    = 1000     // times real time
 	readTimeout = 10 * time.Second
 )
 
@@ -32,9 +33,9 @@ type Controls struct {
 	// reaches the page in the recording.
 	Replan func(Request) (id string, err error)
 
-	// Pacer follows the page's pause and speed. Without one they change only
-	// the picture.
-	Pacer *Pacer
+	// SetSpeed runs a simulation at a multiple of real time, 0 for a pause.
+	// Without it the page's pause and speed change only the picture.
+	SetSpeed func(float64)
 }
 
 // Server serves the page on loopback. Its address holds a random key, without
@@ -61,7 +62,7 @@ func Serve(port int, feed *Feed, controls Controls) (*Server, error) {
 	if controls.Replan != nil {
 		routes.HandleFunc("POST /{key}/replan", command(s.replan))
 	}
-	if controls.Pacer != nil {
+	if controls.SetSpeed != nil {
 		routes.HandleFunc("POST /{key}/speed", command(s.speed))
 	}
 	s.http.Handler, s.http.ReadHeaderTimeout = s.guard(routes), readTimeout
@@ -122,7 +123,7 @@ func (s *Server) serveSaved(w http.ResponseWriter, _ *http.Request) {
 func (s *Server) serveRecording(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "application/jsonl")
 	w.Header().Set("Muster-Replan", strconv.FormatBool(s.controls.Replan != nil))
-	w.Header().Set("Muster-Paced", strconv.FormatBool(s.controls.Pacer != nil))
+	w.Header().Set("Muster-Paced", strconv.FormatBool(s.controls.SetSpeed != nil))
 	_ = s.feed.follow(r.Context(), w, http.NewResponseController(w).Flush) // it fails when the page is closed
 }
 
@@ -160,6 +161,6 @@ func (s *Server) speed(speed float64) (string, error) {
 	if speed != 0 && (speed < 1.0/maxSpeed || speed > maxSpeed) {
 		return "", fmt.Errorf("the speed must be 0, or from 1/%d to %[1]d", maxSpeed)
 	}
-	s.controls.Pacer.setSpeed(speed)
+	s.controls.SetSpeed(speed)
 	return "", nil
 }

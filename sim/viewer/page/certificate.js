@@ -33,9 +33,11 @@ function taskRows(plan, step) {
   tasks.sort((a, b) => (b.tally?.broken ?? 0) - (a.tally?.broken ?? 0));
   return tasks.slice(0, LONGEST_LIST).map(({ task, tally }) => row(
     [el("b", task.name), el("small", `needs ${percent(task.required)}${task.checks.length > 1 ? " each" : ""}`)],
-    [boundOf(task.worst, task), el("small", task.sampled ? "sampled" : "exact")],
-    Object.values(VERDICTS).filter(({ word }) => tally?.[word]).map(({ sign, word, tone }) =>
-      el(`div.${tone}`, task.checks.length > 1 ? `${sign} ${decimal(tally[word])} ${word}` : `${sign} ${word}`))));
+    [task.uncovered < task.checks.length && [boundOf(task.worst, task), el("small", task.sampled ? "sampled" : "exact")],
+      task.uncovered > 0 && el("small", `${decimal(task.uncovered)} not covered`)],
+    [Object.values(VERDICTS).filter(({ word }) => tally?.[word]).map(({ sign, word, tone }) =>
+      el(`div.${tone}`, task.checks.length > 1 ? `${sign} ${decimal(tally[word])} ${word}` : `${sign} ${word}`)),
+    tally?.restarted > 0 && el("small", `${decimal(tally.restarted)} broke and restarted`)]));
 }
 
 function boundOf(bound, { required }) {
@@ -50,7 +52,8 @@ function allTasksRow(plan, step) {
 function rewardRow(plan, totals) {
   const earlier = plan.earlier ?? 0;
   const bound = plan.upper_bound === undefined ? "expected" : `bound ${decimal(Math.ceil(10 * (earlier + plan.upper_bound)) / 10)}`;
-  return row("Reward", [decimal(earlier + plan.reward), el("small", bound)], decimal(totals?.reward ?? 0));
+  const note = plan.earlier === undefined ? `from step ${plan.first_step} on` : bound;
+  return row("Reward", [decimal(earlier + plan.reward), el("small", note)], decimal(totals?.reward ?? 0));
 }
 
 function lateRow(plan, totals) {

@@ -112,6 +112,7 @@ function describeAction(state, { action }) {
 function describeCheck(plan, check, verdict) {
   const task = plan.tasks[check.task], { sign, word, tone } = verdictOf(verdict);
   return el("div",
-    el("div.row", el("span", el("b", task.name), " ", el("span.quiet", boundOf(check.lower_bound, task))), el(`span.${tone}`, `${sign} ${word}`)),
+    el("div.row", el("span", el("b", task.name), " ", el("span.quiet", check.uncovered ? "not covered" : boundOf(check.lower_bound, task))), el(`span.${tone}`, `${sign} ${word}`)),
+    verdict?.broken_before && el("small", "It broke earlier, and a replan restarted it."),
     word === "open" && el("code", verdict?.owes || task.formula));
 }

@@ -25,6 +25,7 @@ class Player {
   }
 
   begin(plan) {
+    this.time = plan.t;
     this.speed = SPEEDS.findLast((speed) => speed <= plan.step_seconds / STEP_ON_SCREEN) ?? 1;
     this.following = this.source.live;
     this.playing = this.source.live || !matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -50,15 +51,16 @@ class Player {
   }
 
   seek(time) {
-    this.time = clamp(time, 0, this.run.time);
+    this.time = clamp(time, this.run.start, this.run.time);
     this.following = this.source.live && time >= this.run.time;
   }
 
   /** Pauses at the start of a later or an earlier step. */
   skip(steps) {
-    const position = this.run.positionOf(this.time);
+    const number = this.run.at(this.time).step?.number ?? 0;
+    const partWay = steps < 0 && this.time > this.run.timeOf(number);
     this.playing = false;
-    this.seek(this.run.timeOf((steps > 0 ? Math.floor(position) : Math.ceil(position)) + steps));
+    this.seek(this.run.timeOf(partWay ? number : number + steps));
   }
 
   shiftSpeed(by) {

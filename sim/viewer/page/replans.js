@@ -32,8 +32,7 @@ class Replans {
   });
 
   #answer({ id, accepted, reason, asked, t }, later) {
-    const what = this.#requests.find((request) => request.id === id)?.what ?? (asked || id || "Request");
-    const entry = replanEntry(button("button.link", what, () => this.player.seek(t)),
+    const entry = replanEntry(button("button.link", asked || id || "Request", () => this.player.seek(t)),
       accepted ? el("span.good", "✓ accepted") : el("span.bad", "✕ refused"), [clock(t), reason && ` · ${reason}`]);
     entry.classList.toggle("later", later);
     return entry;

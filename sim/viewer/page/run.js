@@ -17,7 +17,7 @@ class Plan {
     this.labels = [...new Set(this.states.flatMap((state) => state.labels))].sort();
     this.labels.forEach(paintOf);
     for (const agent of this.agents) Object.assign(agent, { neighbours: [], checks: [] });
-    for (const task of this.tasks) Object.assign(task, { checks: [], worst: 1, sampled: false });
+    for (const task of this.tasks) Object.assign(task, { checks: [], worst: 1, uncovered: 0, sampled: false });
     for (const [a, b] of this.edges) {
       this.agents[a].neighbours.push(b);
       this.agents[b].neighbours.push(a);
@@ -26,7 +26,8 @@ class Plan {
       const task = this.tasks[check.task];
       this.agents[check.agent].checks.push(k);
       task.checks.push(k);
-      task.worst = Math.min(task.worst, check.lower_bound);
+      if (check.uncovered) task.uncovered++;
+      else task.worst = Math.min(task.worst, check.lower_bound);
       task.sampled ||= Boolean(check.sampled);
     });
     this.#layOut();
@@ -59,6 +60,7 @@ class Plan {
 class Run {
   plans = [];
   steps = [];
+  numbered = new Map(); // the last record of each step
   frames = [];
   answers = [];
   end = null;
@@ -77,15 +79,18 @@ class Run {
 
   #addStep(step) {
     const { plan } = step;
-    step.tallies = plan.tasks.map(() => ({ open: 0, held: 0, broken: 0 }));
+    step.tallies = plan.tasks.map(() => ({ open: 0, held: 0, broken: 0, restarted: 0 }));
     step.broken = new Set();
     step.checks.forEach((verdict, k) => {
-      step.tallies[plan.checks[k].task][verdictOf(verdict).word]++;
+      const tally = step.tallies[plan.checks[k].task];
+      tally[verdictOf(verdict).word]++;
+      if (verdict.broken_before) tally.restarted++;
       if (verdict.broken) step.broken.add(plan.checks[k].agent);
     });
     // A plan's expected reward counts from its first step, so what came before is added to it.
-    plan.earlier ??= plan.first_step > 0 ? (this.steps.at(-1)?.totals.reward ?? null) : 0;
+    plan.earlier = plan.first_step > 0 ? this.numbered.get(plan.first_step - 1)?.totals.reward : 0;
     this.steps.push(step);
+    this.numbered.set(step.number, step);
   }
 
   /** Returns the plan in force at a time and, once it has one, its step. */
@@ -95,15 +100,14 @@ class Run {
     return { plan, step: step?.plan === plan ? step : null };
   }
 
-  /** Converts a time to steps, with a fraction. */
-  positionOf(time) {
-    const step = this.steps[lastUpTo(this.steps, time)];
-    return step ? step.number + clamp((time - step.t) / step.plan.step_seconds, 0, 1) : 0;
+  /** The time of the first record, which is after 0 if the viewer joined late. */
+  get start() {
+    return this.plans[0].t;
   }
 
-  timeOf(position) {
-    const step = this.steps[lastUpTo(this.steps, position, "number")];
-    return step ? step.t + Math.max(0, position - step.number) * step.plan.step_seconds : 0;
+  /** Returns the time of a step's first record or, if it has none, when it is due. */
+  timeOf(number) {
+    return this.steps.find((step) => step.number === number)?.t ?? number * this.plans[0].step_seconds;
   }
 
   /** Fills poses with x, y (metres) and heading (degrees) per agent of a plan; NaN where unknown. */

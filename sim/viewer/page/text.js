@@ -49,12 +49,12 @@ function clock(seconds) {
   return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 }
 
-/** Returns the index of the last item whose key is at most the given one, or 0. */
-function lastUpTo(items, value, key = "t") {
+/** Returns the index of the last item that is not after a time, or 0. */
+function lastUpTo(items, time) {
   let low = 0;
   for (let high = items.length; high - low > 1; ) {
     const middle = (low + high) >> 1;
-    if (items[middle][key] <= value) low = middle;
+    if (items[middle].t <= time) low = middle;
     else high = middle;
   }
   return low;

@@ -24,13 +24,14 @@ class Timeline {
     chart.onpointermove = (event) => {
       if (!chart.hasPointerCapture(event.pointerId)) return;
       player.playing = false;
-      player.seek(run.timeOf((event.offsetX - LANE_NAMES) / this.#column - 0.5));
+      player.seek(((event.offsetX - LANE_NAMES) / this.#column - 0.5) * run.plans[0].step_seconds);
     };
   }
 
   show(step, time, selection) {
-    this.#draw(step, selection, this.run.plans.at(-1), this.run.steps.length, this.#view);
-    byId("playhead").style.translate = `${this.#x(this.run.positionOf(time))}px`;
+    const latest = this.run.plans.at(-1);
+    this.#draw(step, selection, latest, this.run.steps.length, this.#view);
+    byId("playhead").style.translate = `${this.#x(Math.min(time / latest.step_seconds, latest.last_step + 0.5))}px`;
   }
 
   #x(position) {
@@ -69,7 +70,7 @@ class Timeline {
     pen.fillStyle = INK.ground;
     pen.fillRect(LANE_NAMES, top + 2, width - LANE_NAMES - RIGHT_MARGIN, LANE - 3);
     const gap = this.#column > 5 ? 1 : 0;
-    for (const step of this.run.steps) {
+    for (const step of this.run.numbered.values()) {
       cell(pen, step, [this.#x(step.number - 0.5) + gap, top + 2, this.#column - 2 * gap, LANE - 3]);
     }
     if (!current) return;
@@ -85,7 +86,7 @@ class Timeline {
       write(pen, String(step), this.#x(step), AXIS / 2, { size: 10.5, colour: INK.quiet, align: "center" });
     }
     for (const plan of this.run.plans.slice(1)) {
-      const x = this.#x(plan.first_step - 0.5);
+      const x = this.#x(plan.first_step + 0.5);
       stroke(pen, INK.accent, 1, 0.8, () => segment(pen, x, AXIS - 6, x, height));
       write(pen, "◆", x, AXIS / 2, { size: 10, colour: INK.accent, align: "center" });
     }
