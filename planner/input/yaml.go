@@ -66,7 +66,7 @@ var (
 		advice  string
 	}{
 		{regexp.MustCompile(`^[- ]*\t[ \t]*[^\s#]`), "this line is indented with a tab, whose width is ambiguous; use spaces"},
-		{regexp.MustCompile(`\bformula: +[!&|(\[]`), "put the formula in double quotes"},
+		{regexp.MustCompile(`\bformula: +[!&|[]|[{,] *formula: +[^" ]`), "put the formula in double quotes"},
 		{regexp.MustCompile(`[“”‘’]`), `use straight quotes (") in place of curly ones`},
 		{regexp.MustCompile(`^[^"'#]*"[^"]*$`), "a quote on this line is never closed"},
 	}

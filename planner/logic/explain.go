@@ -104,7 +104,7 @@ func (f *Formula) predicate(several, negated bool) string {
 	case OpNot:
 		return f.Left.predicate(several, true)
 	case OpLabel:
-		return is + pick(negated, "not ", "") + f.Name
+		return is + pick(negated, "not ", "") + "labelled " + f.Name
 	case OpValue:
 		has := pick(negated, pick(several, "do not have ", "does not have "), pick(several, "have ", "has "))
 		return has + f.Test.Name + " " + f.Test.amount()
