@@ -363,8 +363,10 @@ type Progress struct {
 	LateRate        float64 `json:"late_rate"`
 	AssumedLateRate float64 `json:"assumed_late_rate"`
 	// So many moves were late that chance does not explain it.
-	SlowerThanModel bool        `json:"slower_than_model"`
-	Tasks           []TaskState `json:"tasks"`
+	SlowerThanModel bool `json:"slower_than_model"`
+	// Contacts of robots with each other or a solid; -1 if they are not measured.
+	Collisions int32       `json:"collisions"`
+	Tasks      []TaskState `json:"tasks"`
 }
 
 // TypeName returns the name of the type in ROS 2.
@@ -392,6 +394,7 @@ func (m *Progress) encode(e *cdr.Encoder) {
 	e.Float64(m.LateRate)
 	e.Float64(m.AssumedLateRate)
 	e.Bool(m.SlowerThanModel)
+	e.Uint32(uint32(m.Collisions))
 	e.Length("tasks", len(m.Tasks), 0)
 	for i := range m.Tasks {
 		m.Tasks[i].encode(e)
@@ -420,6 +423,7 @@ func (m *Progress) decode(d *cdr.Decoder) {
 	m.LateRate = d.Float64()
 	m.AssumedLateRate = d.Float64()
 	m.SlowerThanModel = d.Bool()
+	m.Collisions = int32(d.Uint32())
 	m.Tasks = cdr.Make[TaskState](d.Length("tasks", 22, 0))
 	for i := range m.Tasks {
 		m.Tasks[i].decode(d)

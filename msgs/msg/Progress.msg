@@ -21,4 +21,6 @@ float64 late_rate
 float64 assumed_late_rate
 # So many moves were late that chance does not explain it.
 bool slower_than_model
+# Contacts of robots with each other or a solid; -1 if they are not measured.
+int32 collisions
 TaskState[] tasks

@@ -3,6 +3,7 @@
 package fleet
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -18,6 +19,7 @@ import (
 	"muster/nodes/topics"
 	"muster/planner/input"
 	"muster/planner/mission"
+	sim "muster/sim/builtin"
 )
 
 // Simulator puts robots behind their odom and cmd_vel topics. If it also has a
@@ -50,6 +52,8 @@ type Fleet struct {
 	node    bus.Node
 	ground  *ground // nil without a map
 
+	contacts func() sim.Contacts // nil unless robots are simulated
+
 	started map[string]bool
 	hosts   bool // it starts the robots that requests add
 	run     string
@@ -58,6 +62,28 @@ type Fleet struct {
 
 // Start starts every node of a mission.
 func Start(b bus.Bus, m *mission.Mission, options Options) (*Fleet, error) {
+	f, err := StartSimulator(b, m, options)
+	if err != nil {
+		return nil, err
+	}
+	f.hosts = true
+	for i := range m.Agents {
+		f.startAgent(m.Agents[i].Name, i)
+	}
+	if f.ground != nil && options.Monitor.Position == nil {
+		options.Monitor.Position = f.ground.position
+	}
+	if f.ground != nil && options.Simulator != nil {
+		f.contacts = f.gauge()
+		options.Monitor.Collisions = func() int { return f.contacts().Collisions }
+	}
+	monitor.Start(b.Node("muster/monitor"), options.Monitor)
+	return f, planner.Start(b.Node("muster/planner"), m, options.Planner)
+}
+
+// StartSimulator starts the simulator alone, if there is one, and has it follow
+// the requests that add robots.
+func StartSimulator(b bus.Bus, m *mission.Mission, options Options) (*Fleet, error) {
 	if options.Simulator != nil {
 		if m.Map != nil {
 			if err := options.Simulator.Start(b, m); err != nil {
@@ -66,16 +92,7 @@ func Start(b bus.Bus, m *mission.Mission, options Options) (*Fleet, error) {
 		}
 		model.Start(b.Node("muster/model"), m, options.Executor.Seed)
 	}
-	f := newFleet(b, m, options, "muster/fleet")
-	f.hosts = true
-	for i := range m.Agents {
-		f.startAgent(m.Agents[i].Name, i)
-	}
-	if f.ground != nil && options.Monitor.Position == nil {
-		options.Monitor.Position = f.ground.position
-	}
-	monitor.Start(b.Node("muster/monitor"), options.Monitor)
-	return f, planner.Start(b.Node("muster/planner"), m, options.Planner)
+	return newFleet(b, m, options, "muster/fleet"), nil
 }
 
 // StartRobots starts the executors and drivers of some agents. A name that the
@@ -86,8 +103,9 @@ func StartRobots(b bus.Bus, m *mission.Mission, names []string, options Options)
 		known.Add(m.Agents[i].Name)
 	}
 	if len(names) == 0 {
-		return nil, input.Unknown("agent", "", known.List())
+		return nil, errors.New("name at least one agent to start")
 	}
+	options.Simulator = nil
 	f := newFleet(b, m, options, topics.NodeName(names[0], "fleet"))
 	for _, name := range names {
 		i := known.Find(name)
@@ -144,16 +162,15 @@ func (f *Fleet) revise(running *msgs.RunningMission) {
 
 func (f *Fleet) add(name, start string) {
 	f.ground.tracker.Track(name)
-	if !f.hosts {
-		return
-	}
 	area := slices.IndexFunc(f.mission.Map.Areas, func(a mission.Area) bool { return a.Name == start })
 	if simulator, ok := f.options.Simulator.(interface{ AddRobot(string, int) error }); ok && area >= 0 {
 		if err := simulator.AddRobot(name, area); err != nil {
 			f.node.Log().Error("the simulator could not add a robot", "agent", name, "error", err)
 		}
 	}
-	f.startAgent(name, -1)
+	if f.hosts {
+		f.startAgent(name, -1)
+	}
 }
 
 // Builtin returns the built-in simulator. Give it the drivers' options if those

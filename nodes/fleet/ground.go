@@ -74,9 +74,9 @@ func (g *ground) body(name string, index int) *executor.Body {
 // gaugeEvery matches the rate of odometry.
 const gaugeEvery = 100 * time.Millisecond
 
-// contacts returns a function that gives the collisions and the least clearance
+// gauge returns a function that gives the collisions and the least clearance
 // so far: the simulator's own if it has them, and otherwise from odometry.
-func (f *Fleet) contacts() func() builtin.Contacts {
+func (f *Fleet) gauge() func() builtin.Contacts {
 	if simulator, ok := f.options.Simulator.(interface{ Contacts() builtin.Contacts }); ok {
 		return simulator.Contacts
 	}

@@ -18,7 +18,7 @@ type Report struct {
 
 	Reward float64 `json:"reward"`
 
-	// MinClearance is in metres, and nil for a mission without a map.
+	// MinClearance is in metres, and nil unless robots were simulated.
 	Collisions   int      `json:"collisions"`
 	MinClearance *float64 `json:"min_clearance"`
 
@@ -39,8 +39,17 @@ type Report struct {
 
 	Warnings []string `json:"warnings"`
 
+	// Trace has the agents and their states at each step.
+	Trace []TraceStep `json:"-"`
+
 	SimulatedSeconds float64 `json:"simulated_seconds"`
 	WallSeconds      float64 `json:"wall_seconds"`
+}
+
+// TraceStep is where the agents were as a step began.
+type TraceStep struct {
+	Step           int
+	Agents, States []string
 }
 
 // TaskReport is how one task went at one agent. A task that was broken and then
@@ -60,10 +69,11 @@ type TaskReport struct {
 // witness gathers a report from the topics of a run.
 type witness struct {
 	node     bus.Node
-	contacts func() builtin.Contacts // nil without a map
+	contacts func() builtin.Contacts // nil unless robots are simulated
 
 	running  msgs.RunningMission
 	progress msgs.Progress
+	trace    []TraceStep
 	status   msgs.Status
 	answers  []msgs.ReplanResult
 	answered map[string]bool
@@ -71,7 +81,12 @@ type witness struct {
 	refusal  error
 }
 
-func (w *witness) progressed(p *msgs.Progress) { w.progress = *p }
+func (w *witness) progressed(p *msgs.Progress) {
+	for len(w.trace) > 0 && w.trace[len(w.trace)-1].Step >= int(p.Step) {
+		w.trace = w.trace[:len(w.trace)-1]
+	}
+	w.progress, w.trace = *p, append(w.trace, TraceStep{int(p.Step), p.Agents, p.States})
+}
 
 func (w *witness) answer(r *msgs.ReplanResult) {
 	if key := r.ID + "\n" + r.Reason; !w.answered[key] {
@@ -92,6 +107,7 @@ func (w *witness) fill(r *Report, m *mission.Mission) {
 	r.Mission, r.Finished, r.Steps, r.Reward = m.Name, p.Finished, int(p.Step), p.Reward
 	r.Moves, r.LateMoves, r.AssumedLateRate, r.SlowerThanModel = int(p.Moves), int(p.LateMoves), p.AssumedLateRate, p.SlowerThanModel
 	r.Answers, r.SimulatedSeconds = append([]msgs.ReplanResult{}, w.answers...), w.node.Now().Seconds()
+	r.Trace = w.trace
 	if w.contacts != nil {
 		contacts := w.contacts()
 		r.Collisions, r.MinClearance = contacts.Collisions, &contacts.MinClearance

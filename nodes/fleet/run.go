@@ -39,9 +39,7 @@ func Run(ctx context.Context, b bus.Bus, m *mission.Mission, options Options, sc
 	defer stop()
 	w := watch(b.Node("muster/run"), script, stop)
 	var report Report
-	if m.Map != nil {
-		w.contacts = f.contacts()
-	}
+	w.contacts = f.contacts
 	began := time.Now()
 	if err := b.Run(ctx); err != nil {
 		return nil, err

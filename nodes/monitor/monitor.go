@@ -26,6 +26,9 @@ type Options struct {
 	Diagnostics, Markers bool
 	Position             func(agent string) (p mission.Point, fresh bool)
 
+	// Collisions, if set, returns the contacts that a simulator has seen.
+	Collisions func() int
+
 	// StateDir is where it keeps the running mission, if anywhere, so that it can
 	// restart while the planner is away.
 	StateDir string
@@ -42,6 +45,7 @@ type monitor struct {
 	tally    tally
 	progress *msgs.Progress // nil until a step of this run is read
 	status   msgs.Status
+	warned   bool // of slow robots, in this run
 	prompted bool
 
 	publish func(*msgs.Progress)
@@ -78,7 +82,7 @@ func Start(node bus.Node, options Options) {
 
 func (m *monitor) revised(newRun bool) {
 	if m.audit = nil; newRun {
-		m.progress = nil
+		m.progress, m.warned = nil, false
 	}
 	m.save()
 	m.prompt()
@@ -160,6 +164,9 @@ func (m *monitor) report() {
 	for i, a := range now.Mission.Agents {
 		p.Agents, p.States = append(p.Agents, a.Name), append(p.States, a.Model.States[now.States[i]].Name)
 	}
+	if p.Collisions = -1; m.options.Collisions != nil {
+		p.Collisions = int32(m.options.Collisions())
+	}
 	m.tally.count(frames, m.run.Ledger.History)
 	m.tally.fill(p)
 	for _, s := range m.audit.Standings(m.options.Explain) {
@@ -168,9 +175,10 @@ func (m *monitor) report() {
 			Restarts: uint32(s.Restarts), BrokenBefore: s.BrokenBefore, Assumed: s.Assumed,
 		})
 	}
-	if p.SlowerThanModel && (previous == nil || !previous.SlowerThanModel) {
+	if p.SlowerThanModel && !m.warned {
+		m.warned = true
 		m.node.Log().Warn("the robots are slower than the model, so the certificate does not describe them",
-			"late_moves", p.LateMoves, "moves", p.Moves, "slip", p.AssumedLateRate)
+			"late_moves", p.LateMoves, "moves", p.Moves, "slip", float32(p.AssumedLateRate))
 	}
 	if p.Finished && (previous == nil || !previous.Finished) {
 		m.node.Log().Info("the mission is over", "reward", p.Reward, "late_moves", p.LateMoves, "moves", p.Moves)
