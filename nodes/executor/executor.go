@@ -22,6 +22,10 @@ type Options struct {
 	// certificate is about runs whose seed was not chosen with the plan in view.
 	Seed uint64
 
+	// PerRun mixes the run's name into the seed, so that the numbers differ from
+	// run to run and yet survive a restart.
+	PerRun bool
+
 	// StateDir is where it keeps its plan and its steps, if anywhere.
 	StateDir string
 

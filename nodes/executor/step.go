@@ -165,7 +165,11 @@ func (e *executor) random(step int) *rand.Rand {
 	if plan := e.planAt(step); plan != nil {
 		revision = plan.Revision
 	}
-	return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %d %d %s", e.options.Seed, revision, step, e.agent))))
+	key := fmt.Appendf(nil, "%d %d %d %q", e.options.Seed, revision, step, e.agent)
+	if e.options.PerRun {
+		key = append(key, e.run()...)
+	}
+	return rand.New(rand.NewChaCha8(sha256.Sum256(key)))
 }
 
 // announce publishes an action and, for a robot, the area to drive to.

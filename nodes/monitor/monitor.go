@@ -6,6 +6,8 @@
 package monitor
 
 import (
+	"fmt"
+
 	"muster/msgs"
 	"muster/nodes/bus"
 	"muster/nodes/internal/store"
@@ -178,7 +180,7 @@ func (m *monitor) report() {
 	if p.SlowerThanModel && !m.warned {
 		m.warned = true
 		m.node.Log().Warn("the robots are slower than the model, so the certificate does not describe them",
-			"late_moves", p.LateMoves, "moves", p.Moves, "slip", float32(p.AssumedLateRate))
+			"late_moves", p.LateMoves, "moves", p.Moves, "slip", fmt.Sprintf("%.3g", p.AssumedLateRate))
 	}
 	if p.Finished && (previous == nil || !previous.Finished) {
 		m.node.Log().Info("the mission is over", "reward", p.Reward, "late_moves", p.LateMoves, "moves", p.Moves)
