@@ -57,7 +57,10 @@ func verify(cmd *cobra.Command, missionArgument, path string, seed uint64) (*pla
 		return nil, err
 	}
 	if p.Certificate == nil {
-		p.Method, p.Seed = rulesMethod, seed
+		for _, warning := range p.Notes {
+			logf(cmd, "warning: %s", warning)
+		}
+		p.Method, p.Seed, p.Notes = rulesMethod, seed, nil
 	}
 	p.Certificate, err = planner.Verify(cmd.Context(), m, p.Policies, seed)
 	if errors.Is(err, certify.ErrPolicy) {

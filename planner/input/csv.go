@@ -38,7 +38,7 @@ func (d *Document) CSV(isHeader func(cells []string) bool) (header Row, rows ite
 		offset += len(line)
 		for _, separator := range ",;\t|" {
 			cells, err := newCSVReader(line, separator).Read()
-			if cells = trimCells(cells); err == nil && len(cells) > 1 && isHeader(cells) {
+			if cells = trimCells(cells); err == nil && len(cells) > 1 && !isComment(cells) && isHeader(cells) {
 				header = Row{Position{d.Name, number}, cells}
 				return header, d.csvRows(header, newCSVReader(d.Text[offset:], separator)), true
 			}
@@ -49,9 +49,14 @@ func (d *Document) CSV(isHeader func(cells []string) bool) (header Row, rows ite
 
 func newCSVReader(text string, separator rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.Comment, r.FieldsPerRecord, r.ReuseRecord = separator, '#', -1, true
+	r.Comma, r.FieldsPerRecord, r.ReuseRecord = separator, -1, true
 	r.TrimLeadingSpace = separator != '\t'
 	return r
+}
+
+// isComment tells "# a remark" from a row that starts with a spreadsheet's #REF!.
+func isComment(cells []string) bool {
+	return strings.HasPrefix(cells[0], "# ") || len(cells) == 1 && strings.HasPrefix(cells[0], "#")
 }
 
 // trimCells takes off the space around each cell and the empty cells at the end.
@@ -78,7 +83,7 @@ func (d *Document) csvRows(header Row, r *csv.Reader) iter.Seq[Row] {
 			}
 			line, _ := r.FieldPos(0)
 			switch cells = trimCells(cells); {
-			case len(cells) == 0 || slices.Equal(cells, header.Cells):
+			case len(cells) == 0 || isComment(cells) || slices.Equal(cells, header.Cells):
 			case len(cells) > len(header.Cells):
 				d.Fail(at(line), "the row has %d cells and the header %d; a decimal comma, or a comma in a name without quotes, does that",
 					len(cells), len(header.Cells))

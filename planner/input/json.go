@@ -33,6 +33,8 @@ func (d *Document) failJSON(err error) {
 		d.Fail(at, "the file ends too early; it is truncated")
 	case strings.Contains(err.Error(), "max depth"):
 		d.Fail(at, "nesting is deeper than the limit of %d", maxNesting)
+	case strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "/*") || strings.HasPrefix(rest, "#"):
+		d.Fail(at, "not valid JSON, which has no comments; remove this one")
 	case withComma.MatchString(around):
 		d.Fail(at, "%w", commaError(around))
 	case strings.HasPrefix(rest, "%"):

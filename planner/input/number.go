@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 var withComma = regexp.MustCompile(`^[-+]?[\d.]*\d,\d[\d.,]*\s*%?$`)
@@ -13,7 +15,7 @@ var withComma = regexp.MustCompile(`^[-+]?[\d.]*\d,\d[\d.,]*\s*%?$`)
 // Number reads a finite decimal number. A leading zero does not make it octal,
 // and a comma is refused because it can mark decimals or thousands.
 func Number(text string) (float64, error) {
-	text = strings.Replace(strings.TrimSpace(text), "−", "-", 1)
+	text = strings.Replace(strings.TrimSpace(width.Narrow.String(text)), "−", "-", 1)
 	x, err := strconv.ParseFloat(text, 64)
 	switch {
 	case err == nil && !math.IsNaN(x) && !math.IsInf(x, 0):
@@ -50,7 +52,7 @@ func Integer(text string) (int, error) {
 // Probability reads a number from 0 to 1, or a percentage. 95% gives exactly
 // the number that 0.95 does.
 func Probability(text string) (float64, error) {
-	digits, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	digits, percent := strings.CutSuffix(strings.TrimSpace(strings.Replace(text, "％", "%", 1)), "%")
 	p, err := Number(digits)
 	if err != nil {
 		return 0, err

@@ -10,6 +10,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -53,6 +55,20 @@ func TestDecodeNeverGuessesACodePageSilently(t *testing.T) {
 	doc := decodeAs(t, charmap.Windows1252, "a\nZoë €")
 	if doc.Text != "a\nZoë €" || len(doc.Warnings) != 1 || !strings.HasPrefix(doc.Warnings[0], "f:2: this is not UTF-8") {
 		t.Errorf("got %q with warnings %q", doc.Text, doc.Warnings)
+	}
+	for _, c := range []struct {
+		page encoding.Encoding
+		text string
+	}{
+		{charmap.Windows1252, "ação, órgão – “é”"}, {charmap.Windows1251, "робот, Чёрный"}, {japanese.ShiftJIS, "救助ロボット, 表"},
+		{korean.EUCKR, "구조 로봇"}, {simplifiedchinese.GBK, "救援机器人, 红色"},
+	} {
+		if doc := decodeAs(t, c.page, c.text); doc.Text != c.text || len(doc.Warnings) != 1 {
+			t.Errorf("%v: got %q with warnings %q", c.page, doc.Text, doc.Warnings)
+		}
+	}
+	if doc := decodeAs(t, encoding.Nop, "Zoë, Zo\xeb, é"); doc.Text != "Zoë, Zoë, é" || len(doc.Warnings) != 1 {
+		t.Errorf("a stray byte gives %q with warnings %q", doc.Text, doc.Warnings)
 	}
 	const declared = "version: 1\n# encoding: shift_jis\nname: 救助"
 	if doc := decodeAs(t, japanese.ShiftJIS, declared); doc.Text != declared || doc.Warnings != nil {

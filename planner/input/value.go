@@ -26,12 +26,13 @@ const (
 // spelled and takes the type that its reader asks for, so "0.95" is a number
 // and no or 007 is a name.
 type Value struct {
-	doc  *Document
-	kind Kind
-	key  string     // what it stands under, for messages
-	text string     // a scalar, or all of a JSON list or mapping
-	node *yaml.Node // nil in JSON
-	at   int        // offset in JSON
+	doc     *Document
+	kind    Kind
+	omitted bool
+	key     string     // what it stands under, for messages
+	text    string     // a scalar, or all of a JSON list or mapping
+	node    *yaml.Node // nil in JSON
+	at      int        // offset in JSON
 }
 
 // Kind returns the shape of v.
@@ -39,6 +40,10 @@ func (v Value) Kind() Kind { return v.kind }
 
 // Present reports whether v was given and is not null.
 func (v Value) Present() bool { return v.kind != Absent }
+
+// Written reports whether v's key is there, even with nothing after it. Where a
+// default would hide a forgotten number, read v if it is written.
+func (v Value) Written() bool { return !v.omitted }
 
 // Position returns where v is or, if it was left out, where it belongs.
 func (v Value) Position() Position {
@@ -267,7 +272,7 @@ func (f Fields) Get(key string) Value {
 	if v := f.values[slices.Index(f.keys, key)]; v.doc != nil {
 		return v
 	}
-	return Value{doc: f.whole.doc, key: key, node: f.whole.node, at: f.whole.at}
+	return Value{doc: f.whole.doc, omitted: true, key: key, node: f.whole.node, at: f.whole.at}
 }
 
 // Need returns the value of a key that may not be left out.
@@ -281,7 +286,7 @@ func (f Fields) Need(key string) Value {
 // Peek returns the value of one lower-case key of a mapping without judging
 // the other keys. It is absent if v has no such key.
 func (v Value) Peek(key string) Value {
-	found := Value{doc: v.doc, key: key, node: v.node, at: v.at}
+	found := Value{doc: v.doc, omitted: true, key: key, node: v.node, at: v.at}
 	if v.kind == Mapping {
 		v.entries(func(k, value Value) bool {
 			if Fold(k.text) != key {

@@ -46,6 +46,7 @@ func TestYAMLKeepsScalarsAsSpelled(t *testing.T) {
 		"---\na:\u00a0“b c”\n---\n":                              "map[a:b c]",
 		"[&x {a: 1, b: 2}, {<<: *x, b: 3}]":                      "[map[a:1 b:2] map[a:1 b:3]]",
 		"[&x {a: 1}, &y {<<: *x, b: 2}, {<<: [{a: 0}, *y]}]":     "[map[a:1] map[a:1 b:2] map[a:0 b:2]]",
+		"```yaml\na: 1\n```\n":                                   "map[a:1]",
 		"{\n\t\"a\": [\n\t\t1\n\t]\n}":                           "map[a:[1]]",
 		"a: x & ! y\nb: \"! z\"\nc: !!str 1\nd: [0,95] # no! no": "map[a:x & ! y b:! z c:1 d:[0 95]]",
 	} {
@@ -145,7 +146,7 @@ func spelled(v any) (result any, ok bool) {
 }
 
 func TestProbability(t *testing.T) {
-	for text, want := range map[string]float64{"95%": 0.95, "99.9 %": 0.999, "0.7%": 0.007, "1e-3": 0.001, ".5": 0.5, "1": 1} {
+	for text, want := range map[string]float64{"95%": 0.95, "99.9 %": 0.999, "0.7%": 0.007, "1e-3": 0.001, ".5": 0.5, "９５％": 0.95, "1": 1} {
 		if got, err := input.Probability(text); got != want || err != nil {
 			t.Errorf("%s: got %v, %v", text, got, err)
 		}

@@ -117,7 +117,7 @@ func readRobot(v input.Value) Robot {
 // positive reads a physical quantity in SI units.
 func positive(v input.Value, key string, otherwise float64) float64 {
 	const least, most = 1e-3, 1e6
-	if !v.Present() {
+	if !v.Written() {
 		return otherwise
 	}
 	x := v.Number()

@@ -19,7 +19,7 @@ func (r *reader) readAgents(v input.Value) {
 		switch count := f.Get("count"); {
 		case r.failed():
 			return
-		case count.Present():
+		case count.Written():
 			r.addFleet(f, agent, count.Integer(1, MaxAgents), starts)
 		case len(starts) > 1:
 			f.Get("start").Fail("one agent has one start; add a count to make %q a fleet", agent.Name)
@@ -82,7 +82,7 @@ func (r *reader) readDynamics(agent *Agent, f input.Fields) {
 	case mp == nil:
 		f.Get("name").Fail("%q has no model and the mission has no map; add one of the two", agent.Name)
 	default:
-		if agent.Slip = mp.Slip; slip.Present() {
+		if agent.Slip = mp.Slip; slip.Written() {
 			agent.Slip = slip.Probability()
 		}
 		if within.Present() {
@@ -168,14 +168,14 @@ func (r *reader) group(v input.Value) []int {
 	if input.Fold(name) == "all" {
 		return r.everyone()
 	}
-	v.Fail("%w", input.Unknown("agent", name, slices.Concat(r.fleetNames.List(), r.agentNames.List())))
+	v.Fail("%w", input.Unknown("agent", name, slices.Concat([]string{"all"}, r.fleetNames.List(), r.agentNames.List())))
 	return nil
 }
 
-// selection returns the agents that a list of groups names, each once. An
-// absent value selects all.
+// selection returns the agents that a list of groups names, each once. Left
+// out, it selects all.
 func (r *reader) selection(v input.Value) []int {
-	if !v.Present() || v.Kind() == input.Scalar && input.Fold(v.Text()) == "all" {
+	if !v.Written() || v.Kind() == input.Scalar && input.Fold(v.Text()) == "all" {
 		return r.everyone()
 	}
 	var agents []int

@@ -6,7 +6,10 @@ import (
 	"muster/planner/input"
 )
 
-var graphNames = input.NewNames("line", "ring", "star", "complete", "grid", "torus")
+var (
+	graphNames = input.NewNames("line", "ring", "star", "complete", "grid", "torus")
+	graphKeys  = []string{"graph", "agents", "neighbors", "columns", "values"}
+)
 
 func (r *reader) readEdges(v input.Value) {
 	e := edgeReader{reader: r}
@@ -32,11 +35,11 @@ func (e *edgeReader) read(item input.Value) {
 	e.item, e.values = item, nil
 	switch {
 	case item.Kind() == input.Scalar:
-		e.readGraph(item, item.Peek("").Fields("agents", "neighbors", "columns"))
+		e.readGraph(item, item.Peek("graph").Fields(graphKeys...)) // a bare name leaves every key out
 	case item.Kind() != input.Mapping:
 		e.readPair(item)
 	case item.Peek("graph").Present():
-		f := item.Fields("graph", "agents", "neighbors", "columns", "values")
+		f := item.Fields(graphKeys...)
 		e.values = readValues(f.Get("values"))
 		e.readGraph(f.Get("graph"), f)
 	default:

@@ -24,7 +24,7 @@ func (r *reader) readMap(v input.Value) {
 	f := v.Fields("cell", "slip", "grid", "legend", "areas", "obstacles")
 	mp := &Map{Cell: positive(f.Get("cell"), "cell", defaultCell)}
 	r.m.Map = mp
-	if slip := f.Get("slip"); slip.Present() {
+	if slip := f.Get("slip"); slip.Written() {
 		mp.Slip = slip.Probability()
 	}
 	var legend legend
@@ -72,7 +72,7 @@ func readArea(v input.Value, a Area) Area {
 	if values := f.Get("values"); values.Present() {
 		a.Values = readValues(values)
 	}
-	if reward := f.Get("reward"); reward.Present() {
+	if reward := f.Get("reward"); reward.Written() {
 		a.Reward = readReward(reward)
 	}
 	if blocked := f.Get("blocked"); blocked.Present() {

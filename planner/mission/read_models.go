@@ -80,7 +80,7 @@ func (r *reader) readTransitions(model *Model, v input.Value) []condition {
 			row.To = append(row.To, Outcome{share.Of, share.P})
 		}
 		slices.SortFunc(row.To, func(a, b Outcome) int { return a.State - b.State })
-		if reward := f.Get("reward"); reward.Present() {
+		if reward := f.Get("reward"); reward.Written() {
 			row.Reward = readReward(reward)
 		}
 		var counted []input.Value

@@ -9,7 +9,7 @@ import (
 )
 
 func (r *reader) readTasks(v, horizon input.Value) {
-	if horizon.Present() {
+	if horizon.Written() {
 		r.m.Horizon = horizon.Integer(0, MaxHorizon)
 	}
 	var names input.Names

@@ -112,6 +112,7 @@ func TestErrorsNameLineCauseAndFix(t *testing.T) {
 		{"horizon: 6", "horizon: 6.5", 4, "horizon: expected a whole number"},
 		{"radius: 0.2", "radius: 0", 6, "radius must be a positive number"},
 		{"radius: 0.2", "radius:0.2", 6, "put a space after the colon"},
+		{"slip: 0.1", "slip:", 10, "slip: expected a probability, found nothing"},
 		{"slip: 0.1", "slip: 0,1", 10, `slip: "0,1" has a comma`},
 		{`". # G"`, ". # G", 13, "put each row of the grid in double quotes"},
 		{`". # G"`, `". #"`, 13, "row 1 of the grid has 2 symbols, but row 0 has 3"},

@@ -127,7 +127,8 @@ func Parse(name string, data []byte, m *mission.Mission) (*Plan, error) {
 }
 
 // LoadPlanOrRules reads either kind of file. From a rules file, which needs m,
-// it returns a plan that has only the mission and the policies.
+// it returns a plan that has only the mission, the policies and, as Notes, any
+// warnings about the file.
 func LoadPlanOrRules(path string, m *mission.Mission) (*Plan, error) {
 	data, err := input.ReadFile(path, MaxFileSize)
 	if err != nil {
@@ -154,7 +155,7 @@ func decode(name string, data []byte) (*input.Document, input.Value, error) {
 	if err != nil {
 		return nil, input.Value{}, err
 	}
-	if start := strings.TrimSpace(doc.Text); start != "" && start[0] != '{' {
+	if start := strings.TrimSpace(doc.Text); start != "" && start[0] != '{' && start[0] != '/' {
 		return nil, input.Value{}, input.Position{File: name, Line: 1}.Errorf(
 			"%w or a rules file, which start with {; muster plan MISSION -o PLAN writes one", ErrNotPlan)
 	}
