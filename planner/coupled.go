@@ -2,13 +2,18 @@ package planner
 
 import (
 	"context"
-	"errors"
 
+	"muster/planner/coupled"
 	"muster/planner/plan"
 	"muster/planner/task"
 )
 
 // searchCoupled fills in the policies and certificate of a coupled mission's plan.
-func searchCoupled(context.Context, *plan.Plan, []*task.Check, Options) error {
-	return errors.New("auto does not plan coupled missions")
+func searchCoupled(ctx context.Context, p *plan.Plan, checks []*task.Check, options Options) (err error) {
+	search := coupled.Options{Seed: options.Seed, TimeLimit: options.TimeLimit, Progress: options.Progress}
+	if len(p.Mission.Past) > 0 {
+		search.Effort = continuedEffort
+	}
+	p.Policies, p.Certificate, err = coupled.Plan(ctx, p.Mission, checks, search)
+	return err
 }
