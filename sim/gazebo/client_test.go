@@ -223,10 +223,10 @@ func (r *rig) survives(upset func()) {
 	}
 	seen := breaks()
 	upset()
-	for end := time.Duration(math.MaxInt64); r.frame.Time < end; r.next() {
-		if breaks() > seen {
-			end = min(end, r.frame.Time+time.Second)
-		}
+	for breaks() == seen && r.ctx.Err() == nil { // Gazebo forgets a reset that a step follows at once
+		time.Sleep(time.Millisecond)
+	}
+	for end := r.frame.Time + 2*time.Second; r.frame.Time < end; r.next() {
 		for name, want := range before {
 			if got := r.state(name).Pose; got.Position.Dist(want.Position) > 0.05 || math.Abs(got.Heading-want.Heading) > 0.05 {
 				r.Fatalf("%s was at %v and is now at %v", name, want, got)

@@ -96,11 +96,11 @@ func startingRobots(m *mission.Mission) ([]placed, error) {
 func camera(m *mission.Map) []float64 {
 	const (
 		pitch = 1.0  // radians below the horizon: steep enough to see over the walls
-		back  = 1.25 // map sides from the point looked at, for a view 90° wide and 60° high
-		aim   = 0.42 // of the way up the map, since its near half looks larger
+		back  = 1.0  // map sides from the point looked at, for a view 90° wide and 60° high
+		aim   = 0.38 // of the way up the map, since its near half looks larger
 	)
 	width, height := float64(m.Cols)*m.Cell, float64(m.Rows)*m.Cell
-	distance := back * max(height, 0.7*width)
+	distance := back * max(height, 0.75*width)
 	return []float64{width / 2, aim*height - distance*math.Cos(pitch), distance * math.Sin(pitch), 0, pitch, math.Pi / 2}
 }
 
