@@ -74,7 +74,7 @@ func (e *extractor) extract(p *process, weights func(step int, cell int32) []flo
 	}
 	e.visited.Reset(4 * steps)
 	e.distinct.Reset(4 * steps)
-	e.node(0, p.layers[0].cells[0])
+	e.node(0, p.layers[0].cells[0].number)
 	e.made.reward = e.values[0][0]
 	return e.made
 }

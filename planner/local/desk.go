@@ -39,7 +39,9 @@ type desk struct {
 
 // limits is stricter than the certifier's, so a risk that the search knows
 // exactly is one that the certifier can confirm.
-var limits = chain.Limits{Easy: 1 << 8, Negligible: 1e-9, Most: 1 << 14}
+func limits(allowance float64) chain.Limits {
+	return chain.Limits{Easy: 1 << 5, Negligible: min(allowance, 0.05) * 1e-7, Most: 1 << 14}
+}
 
 func (o *office) borrow() *desk {
 	o.mutex.Lock()
@@ -49,7 +51,7 @@ func (o *office) borrow() *desk {
 		o.free = o.free[:last]
 		return d
 	}
-	return &desk{office: o, trackers: trackerBuilder{problem: o.problem}, product: chain.Product{Limits: limits}}
+	return &desk{office: o, trackers: trackerBuilder{problem: o.problem}}
 }
 
 func (o *office) giveBack(d *desk) {
@@ -85,11 +87,12 @@ type measured struct {
 
 func (d *desk) risk(check int, views []*view) measured {
 	c := d.checks[check]
-	return d.measures.get(viewsKey(index.Mix(0, uint64(c.Shape)), views), func() measured {
+	return d.measures.get(viewsKey(index.Mix(math.Float64bits(c.Task.Probability), uint64(c.Shape)), views), func() measured {
 		chains := make([]chain.Chain, len(views))
 		for slot, v := range views {
 			chains[slot] = v.chain
 		}
+		d.product.Limits = limits(d.allowance(check))
 		held, exact := d.product.Accept(c, chains)
 		work := 2000 + 20*d.product.Work
 		if exact {

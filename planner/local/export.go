@@ -84,11 +84,7 @@ func (p *problem) tabulate(agent int, b *behaviour) *tabulator {
 func rejoin(moves []move, later []float64) (action int, best float64) {
 	best = math.Inf(-1)
 	for _, m := range moves {
-		value := 0.0
-		for _, to := range m.to {
-			value += to.P * later[to.State]
-		}
-		if value > best+tie {
+		if value := m.worth(later); value > best+tie {
 			action, best = m.action, value
 		}
 	}

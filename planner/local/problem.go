@@ -45,6 +45,19 @@ type move struct {
 	action int
 	reward float64
 	to     []mission.Outcome
+
+	// first repeats to[:2], with no chance for a second that is missing. Few
+	// moves have more outcomes, and backward induction is twice as fast this way.
+	first [2]mission.Outcome
+}
+
+// worth returns the expectation, after a move, of values given by state.
+func (m *move) worth(later []float64) float64 {
+	value := m.first[0].P*later[m.first[0].State] + m.first[1].P*later[m.first[1].State]
+	for k := 2; k < len(m.to); k++ {
+		value += m.to[k].P * later[m.to[k].State]
+	}
+	return value
 }
 
 func newProblem(m *mission.Mission, checks []*task.Check) *problem {
@@ -85,7 +98,10 @@ func (p *problem) allowed(agent, step, state int) (allowed []move) {
 	choices := p.Agents[agent].Model.States[state].Choices
 	for k := range choices {
 		if c := &choices[k]; p.Allowed(agent, step, state, c) {
-			allowed = append(allowed, move{c.Action, c.Rows[0].Reward, c.Rows[0].To})
+			m := move{action: c.Action, reward: c.Rows[0].Reward, to: c.Rows[0].To}
+			m.first[1].State = m.to[0].State
+			copy(m.first[:], m.to)
+			allowed = append(allowed, m)
 		}
 	}
 	return allowed

@@ -16,20 +16,27 @@ type process struct {
 	states   int
 	trackers []tracker
 	layers   []layer
-	size     int // cells in all layers
+	size     int // cells and turns in all layers
 }
 
 type layer struct {
 	moves  [][]move
 	lures  []float64 // by state: extra reward that steers the search, or nil
-	cells  []int32   // those that can be reached
+	cells  []spot    // those that can be reached
 	edgeOf []int32   // by cell
-	chosen []int32   // by cell: the move that the last solve took
+
+	// The best move depends only on the state and the memory that follows. Such
+	// a pair is a turn, and is numbered like a cell of the next layer.
+	turns  []spot
+	chosen []int32 // by turn: the move that the last solve took
 
 	// An edge is what happens to the memory in a cell.
 	next  []int32   // by edge: the first cell of the following memory
 	costs []float64 // [edge*len(trackers)+tracker]
 }
+
+// spot is a cell or a turn, with its state.
+type spot struct{ number, state int32 }
 
 // after returns the cell that follows one if the agent's next state is 0.
 func (l *layer) after(cell int32) int32 { return l.next[l.edgeOf[cell]] }
@@ -54,7 +61,7 @@ type processBuilder struct {
 
 	memories, following []int32 // [memory*len(trackers)+tracker]
 	count               int     // of following
-	merit, nextMerit    []merits
+	merit, turnMerit    []merits
 	best                []merits // by following memory
 	paid                []float64
 	kindOf, edgeAt      []int32
@@ -74,14 +81,14 @@ func (b *processBuilder) build(p *process, start int, prices []float64, lenient 
 	for step := range p.layers {
 		l := &p.layers[step]
 		b.connect(l, step)
-		p.size += len(l.cells)
-		work += 200 + 30*len(l.cells) + 15*len(l.costs) + 5*p.states*len(p.trackers)
 		if step+1 < len(p.layers) {
 			work += b.narrow(l, step+1, most)
-			b.spread(l)
 		} else {
 			clear(l.next)
 		}
+		b.spread(l)
+		p.size += len(l.cells) + 4*len(l.turns)
+		work += 200 + 10*len(l.cells) + 30*len(l.turns) + 15*len(l.costs) + 5*p.states*len(p.trackers)
 	}
 	return work
 }
@@ -92,7 +99,7 @@ func (b *processBuilder) connect(l *layer, step int) {
 	b.kinds.Reset(b.states)
 	b.tuples.Reset(64)
 	l.cells, l.next, l.costs = l.cells[:0], l.next[:0], l.costs[:0]
-	l.edgeOf, l.chosen = resize(l.edgeOf, len(b.merit)), resize(l.chosen, len(b.merit))
+	l.edgeOf = resize(l.edgeOf, len(b.merit))
 	b.following, b.best, b.paid = b.following[:0], b.best[:0], b.paid[:0]
 	for memory := range len(b.merit) / b.states {
 		b.edgeAt = fill(b.edgeAt, b.states, -1)
@@ -106,7 +113,7 @@ func (b *processBuilder) connect(l *layer, step int) {
 				b.addEdge(l, step, memory, state)
 			}
 			cell, edge := int32(memory*b.states+state), b.edgeAt[kind]
-			l.cells, l.edgeOf[cell] = append(l.cells, cell), edge
+			l.cells, l.edgeOf[cell] = append(l.cells, spot{cell, int32(state)}), edge
 			merit = merits{merit[0] - b.paid[edge], merit[1] - bold*b.paid[edge]}
 			b.merit[cell] = merit
 			b.best[l.next[edge]].raise(merit, l.moves[state][0].reward+l.lure(state))
@@ -116,12 +123,7 @@ func (b *processBuilder) connect(l *layer, step int) {
 }
 
 func (m *merits) raise(to merits, gain float64) {
-	if to[0]+gain > m[0] {
-		m[0] = to[0] + gain
-	}
-	if to[1]+gain > m[1] {
-		m[1] = to[1] + gain
-	}
+	m[0], m[1] = max(m[0], to[0]+gain), max(m[1], to[1]+gain)
 }
 
 func (l *layer) lure(state int) float64 {
@@ -245,18 +247,25 @@ func (b *processBuilder) spread(l *layer) {
 	for edge := range l.next {
 		l.next[edge] *= int32(b.states)
 	}
-	b.nextMerit = fill(b.nextMerit, b.count*b.states, unreached)
+	size := b.count * b.states
+	b.turnMerit, l.turns, l.chosen = fill(b.turnMerit, size, unreached), l.turns[:0], resize(l.chosen, size)
 	for _, cell := range l.cells {
-		state := int(uint32(cell) % uint32(b.states))
-		merit, next, lure := b.merit[cell], b.nextMerit[l.after(cell):], l.lure(state)
-		for k := range l.moves[state] {
-			m := &l.moves[state][k]
+		turn := l.after(cell.number) + cell.state
+		if b.turnMerit[turn][0] == unreached[0] {
+			l.turns = append(l.turns, spot{turn, cell.state})
+		}
+		b.turnMerit[turn].raise(b.merit[cell.number], 0)
+	}
+	b.merit = fill(b.merit, size, unreached)
+	for _, turn := range l.turns {
+		merit, next, lure := b.turnMerit[turn.number], b.merit[turn.number-turn.state:], l.lure(int(turn.state))
+		for k := range l.moves[turn.state] {
+			m := &l.moves[turn.state][k]
 			for _, to := range m.to {
 				next[to.State].raise(merit, m.reward+lure)
 			}
 		}
 	}
-	b.merit, b.nextMerit = b.nextMerit, b.merit
 }
 
 func fill[T any](s []T, n int, value T) []T {

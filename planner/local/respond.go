@@ -84,7 +84,7 @@ func (d *desk) respond(r *request) response {
 // Work is counted in units of about a nanosecond, the same on every machine.
 const extractWork = 400
 
-func (d *desk) solveWork() int { return 15*d.process.size + 100*len(d.process.layers) }
+func (d *desk) solveWork() int { return 3*d.process.size + 100*len(d.process.layers) }
 
 func (d *desk) blend(columns []column, shares []float64) *behaviour {
 	return d.intern(d.solver.blend(&d.process, columns, shares))

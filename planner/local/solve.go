@@ -21,12 +21,14 @@ type visit struct {
 
 // solver holds the memory that solving processes reuses.
 type solver struct {
-	value, later, paid []float64
-	positions          index.Index
-	cells              index.Index
-	offsets            []int
-	weights            []float64
-	extractor          extractor
+	value, later []float64 // by cell
+	best         []float64 // by turn
+	paid         []float64 // by edge
+	positions    index.Index
+	cells        index.Index
+	offsets      []int
+	weights      []float64
+	extractor    extractor
 }
 
 // tie is the relative difference below which two moves are equally good, and
@@ -45,20 +47,21 @@ func (s *solver) solve(p *process, prices []float64) column {
 				s.paid[edge] += prices[k] * cost
 			}
 		}
-		for _, cell := range l.cells {
-			state, edge := int(uint32(cell)%uint32(p.states)), l.edgeOf[cell]
-			later, moves := s.later[l.next[edge]:], l.moves[state]
-			best, bar, chosen := 0.0, math.Inf(-1), 0
-			for k := range moves {
-				value := moves[k].reward
-				for _, to := range moves[k].to {
-					value += to.P * later[to.State]
-				}
-				if value > bar {
-					best, bar, chosen = value, value+tie*(1+math.Abs(value)), k
+		s.best = resize(s.best, len(l.chosen))
+		for _, turn := range l.turns {
+			later, moves := s.later[turn.number-turn.state:], l.moves[turn.state]
+			best, chosen := moves[0].reward+moves[0].worth(later), 0
+			lead := tie * (1 + math.Abs(best))
+			for k := 1; k < len(moves); k++ {
+				if value := moves[k].reward + moves[k].worth(later); value > best+lead {
+					best, chosen = value, k
 				}
 			}
-			s.value[cell], l.chosen[cell] = best-s.paid[edge]+l.lure(state), int32(chosen)
+			s.best[turn.number], l.chosen[turn.number] = best+l.lure(int(turn.state)), int32(chosen)
+		}
+		for _, cell := range l.cells {
+			edge := l.edgeOf[cell.number]
+			s.value[cell.number] = s.best[l.next[edge]+cell.state] - s.paid[edge]
 		}
 		s.value, s.later = s.later, s.value
 	}
@@ -68,14 +71,15 @@ func (s *solver) solve(p *process, prices []float64) column {
 // follow runs the chosen moves forward from the start.
 func (s *solver) follow(p *process) column {
 	c := column{costs: make([]float64, len(p.trackers)), visits: make([]visit, 1, 4*len(p.layers))}
-	c.visits[0] = visit{cell: p.layers[0].cells[0], p: 1}
+	c.visits[0] = visit{cell: p.layers[0].cells[0].number, p: 1}
 	for step, first := 0, 0; step < len(p.layers); step++ {
 		l, end := &p.layers[step], len(c.visits)
 		s.positions.Reset(2 * (end - first))
 		for ; first < end; first++ {
-			c.visits[first].move = l.chosen[c.visits[first].cell]
+			state := c.visits[first].cell % int32(p.states)
+			c.visits[first].move = l.chosen[l.after(c.visits[first].cell)+state]
 			v := c.visits[first]
-			m := &l.moves[int(v.cell)%p.states][v.move]
+			m := &l.moves[state][v.move]
 			c.reward += v.p * m.reward
 			for k := range c.costs {
 				c.costs[k] += v.p * l.costs[int(l.edgeOf[v.cell])*len(c.costs)+k]

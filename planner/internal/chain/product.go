@@ -36,7 +36,8 @@ type Product struct {
 
 	entries, spare []entry
 	fields         []field // by slot, and then the automaton's
-	positions      index.Index
+	positions      index.Index // of entries, by key
+	direct         []int32     // the same plus one, if keys are short; otherwise empty
 	floor, lost    float64
 	letters        map[int]*letterCache // by shape
 	states         []int
@@ -89,6 +90,9 @@ func (p *Product) Accept(check *task.Check, chains []Chain) (probability float64
 	return accepted / (accepted + rejected + p.lost), true
 }
 
+// directBits is the longest key that indexes an array rather than a hash table.
+const directBits = 21
+
 // pack lays the coordinates out in a key, and reports whether they fit.
 func (p *Product) pack(check *task.Check, chains []Chain) bool {
 	p.fields = p.fields[:0]
@@ -105,6 +109,9 @@ func (p *Product) pack(check *task.Check, chains []Chain) bool {
 		add(func(step int) int { return len(c[step]) })
 	}
 	add(check.Automaton.States)
+	if p.direct = p.direct[:0]; used <= directBits {
+		p.direct = slices.Grow(p.direct, 1<<used)[:1<<used]
+	}
 	return used <= 64
 }
 
@@ -123,6 +130,7 @@ func (p *Product) read(check *task.Check, chains []Chain, step int) (accepted, r
 			p.merge(automaton.set(e.key, int(q)), e.p)
 		}
 	}
+	p.end()
 	return accepted, rejected
 }
 
@@ -147,17 +155,35 @@ func (p *Product) advance(f field, layer []Node, following int) {
 			}
 		}
 	}
+	if meet {
+		p.end()
+	}
 }
 
 // begin moves the entries to spare, to be read from while new ones are written.
 func (p *Product) begin() {
 	p.entries, p.spare = p.spare[:0], p.entries
-	p.positions.Reset(2 * len(p.spare))
-	p.Work += len(p.spare)
+	if p.Work += len(p.spare); len(p.direct) == 0 {
+		p.positions.Reset(2 * len(p.spare))
+	}
+}
+
+// end leaves direct all zeros again.
+func (p *Product) end() {
+	for k := 0; k < len(p.entries) && len(p.direct) > 0; k++ {
+		p.direct[p.entries[k].key] = 0
+	}
 }
 
 func (p *Product) merge(key uint64, mass float64) {
-	if at, fresh := p.positions.Number(key); fresh {
+	if key < uint64(len(p.direct)) {
+		if at := p.direct[key]; at > 0 {
+			p.entries[at-1].p += mass
+		} else {
+			p.entries = append(p.entries, entry{key, mass})
+			p.direct[key] = int32(len(p.entries))
+		}
+	} else if at, fresh := p.positions.Number(key); fresh {
 		p.entries = append(p.entries, entry{key, mass})
 	} else {
 		p.entries[at].p += mass
