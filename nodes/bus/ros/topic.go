@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -50,7 +51,7 @@ func publisherQoS(c bus.Channel) rcl.QoS {
 
 func subscriptionQoS(c bus.Channel) rcl.QoS {
 	switch {
-	case c.Name == topics.TF.Name: // many sources share it, so no sample replaces another
+	case strings.HasSuffix(c.Name, topics.TF.Name): // many sources share it, so no sample replaces another
 		return rcl.QoS{Depth: queueDepth}
 	case c.Delivery == bus.Stream:
 		return rcl.QoS{Depth: streamDepth}
