@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"muster/cmd/internal/cli"
 	"muster/msgs"
 	"muster/nodes/bus"
 	"muster/nodes/bus/ros"
@@ -35,6 +36,7 @@ func fleetCommand() *cobra.Command {
 	s.robotFlags(f)
 	s.markersFlag(f)
 	f.StringVar(&s.stateDir, "state-dir", "", "`folder` for what a restart needs (default: keep nothing)")
+	f.BoolVar(&s.Executor.EmulateSlip, "slip", false, "make moves fail as often as the mission's slip says")
 	f.BoolVar(&stay, "stay", false, "keep running when the mission has ended")
 	f.BoolVar(&asJSON, "json", false, "print the report as one JSON object")
 
@@ -65,8 +67,7 @@ func fleetCommand() *cobra.Command {
 				if asJSON {
 					return json.NewEncoder(cmd.OutOrStdout()).Encode(report)
 				}
-				fmt.Fprintf(cmd.OutOrStdout(), "reward %.6g, %d collisions, %d of %d moves late\n",
-					report.Reward, report.Collisions, report.LateMoves, report.Moves)
+				cli.PrintRun(cmd.OutOrStdout(), report)
 				return nil
 			},
 		}

@@ -71,6 +71,7 @@ func robotCommand() *cobra.Command {
 	s.stateFlag(cmd.Flags())
 	cmd.RunE = withMission(func(cmd *cobra.Command, m *mission.Mission, names []string) role {
 		return role{nodes: robotNodes(names), start: s.starter(m, func(b bus.Bus, o fleet.Options) error {
+			o.Executor.PerRun = !cmd.Flag("seed").Changed
 			_, err := fleet.StartRobots(b, m, names, o)
 			return err
 		})}
@@ -110,9 +111,12 @@ func simulatorCommand() *cobra.Command {
 	s.seedFlag(cmd.Flags(), "seed of the agents that are not on the map")
 	cmd.RunE = withMission(func(_ *cobra.Command, m *mission.Mission, _ []string) role {
 		return role{
-			nodes: []string{"muster/simulator"},
+			nodes: []string{"muster/simulator", fleetNode},
 			clock: func(b *ros.Bus) (bool, error) { return true, s.simulate(b, m) },
-			start: s.starter(m, func(b bus.Bus, o fleet.Options) error { return fleet.StartSimulator(b, m, o) }),
+			start: s.starter(m, func(b bus.Bus, o fleet.Options) error {
+				_, err := fleet.StartSimulator(b, m, o)
+				return err
+			}),
 		}
 	})
 	return cmd
