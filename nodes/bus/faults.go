@@ -46,3 +46,7 @@ func (l *Local) Skew(name string, offset time.Duration) {
 		}
 	}
 }
+
+// Boot gives the nodes made with a name from now on a clock that is wrong by an
+// offset from the start, so that they cannot tell.
+func (l *Local) Boot(name string, offset time.Duration) { l.offsets[name] = offset }

@@ -36,6 +36,7 @@ type Local struct {
 	timers  timerHeap
 	serial  uint64 // timers made so far
 	network Network
+	offsets map[string]time.Duration // of the clocks of nodes, by name
 	failure error
 	pace    pace
 
@@ -55,6 +56,7 @@ func NewLocal(options Options) *Local {
 	return &Local{
 		options: options,
 		topics:  map[string]*localTopic{},
+		offsets: map[string]time.Duration{},
 		pace:    pace{speed: math.Inf(1)},
 		wake:    make(chan struct{}, 1),
 	}
@@ -62,7 +64,7 @@ func NewLocal(options Options) *Local {
 
 // Node implements [Bus].
 func (l *Local) Node(name string) Node {
-	n := &localNode{bus: l, name: name}
+	n := &localNode{bus: l, name: name, offset: l.offsets[name]}
 	n.ctx, n.cancel = context.WithCancel(context.Background())
 	l.nodes = append(l.nodes, n)
 	return n

@@ -13,7 +13,8 @@ type localNode struct {
 	bus     *Local
 	name    string
 	log     *slog.Logger
-	skew    time.Duration
+	offset  time.Duration // of its clock at the start
+	skew    time.Duration // by which it has been set since
 	closed  bool
 	onClose []func()
 	release []func() // undoes its subscriptions and latches
@@ -22,7 +23,7 @@ type localNode struct {
 }
 
 func (n *localNode) Name() string          { return n.name }
-func (n *localNode) Now() time.Duration    { return n.bus.now + n.skew }
+func (n *localNode) Now() time.Duration    { return n.bus.now + n.offset + n.skew }
 func (n *localNode) Jumped() time.Duration { return n.skew }
 func (n *localNode) OnClose(f func())      { n.onClose = append(n.onClose, f) }
 
