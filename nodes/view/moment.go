@@ -18,7 +18,7 @@ import (
 const (
 	nearStates  = 25 // every area within three moves, on open ground
 	rulesInStep = 100_000
-	routeSteps  = 6
+	routeSteps  = 5
 )
 
 // moment works out every agent's move at one step.

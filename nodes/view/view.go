@@ -21,6 +21,9 @@ import (
 	"muster/sim/viewer"
 )
 
+// NodeName is the name of the node on the bus.
+const NodeName = "muster/viewer"
+
 // Options says where a run goes.
 type Options struct {
 	Serve  bool   // a live page
@@ -57,7 +60,7 @@ func Start(b bus.Bus, options Options) (*View, error) {
 	if err := v.openFiles(); err != nil {
 		return nil, err
 	}
-	node := b.Node("muster/view")
+	node := b.Node(NodeName)
 	v.log = node.Log()
 	v.recorder = newRecorder(node, writerFunc(v.write), options.Locate, v.ended)
 	if !options.Serve {

@@ -22,8 +22,8 @@ var pageFiles embed.FS
 // scripts are joined, in this order, into one module. Each file's first
 // comment says what it defines.
 var scripts = []string{
-	"text.js", "palette.js", "run.js", "source.js", "player.js", "camera.js", "floor.js", "fleet.js",
-	"stage.js", "timeline.js", "certificate.js", "inspector.js", "replans.js", "app.js",
+	"text.js", "palette.js", "obligation.js", "run.js", "source.js", "player.js", "camera.js", "floor.js",
+	"fleet.js", "stage.js", "timeline.js", "certificate.js", "inspector.js", "replans.js", "app.js",
 }
 
 // Magic is how every saved page begins.

@@ -8,7 +8,7 @@ function showCertificate(plan, step, end, select) {
   const table = el("div.scroll", el("table",
     el("thead", el("tr", el("th", plan.first_step ? `From step ${plan.first_step}` : ""), el("th", "Promised"), el("th", "This run"))),
     el("tbody",
-      rewardRow(plan, totals),
+      rewardRow(plan, totals, step?.number === plan.last_step),
       plan.map && lateRow(plan, totals),
       totals?.collisions !== undefined && row("Collisions", "", totals.collisions ? el("span.bad", `✕ ${totals.collisions}`) : "0"),
       plan.checks.length > 1 && allTasksRow(plan, step),
@@ -49,11 +49,11 @@ function allTasksRow(plan, step) {
   return row("All tasks at once", atLeast(plan.all_tasks), el(`span.${verdict.tone}`, `${verdict.sign} ${verdict.word}`));
 }
 
-function rewardRow(plan, totals) {
+function rewardRow(plan, totals, over) {
   const earlier = plan.earlier ?? 0;
   const bound = plan.upper_bound === undefined ? "expected" : `bound ${decimal(Math.ceil(10 * (earlier + plan.upper_bound)) / 10)}`;
   const note = plan.earlier === undefined ? `from step ${plan.first_step} on` : bound;
-  return row("Reward", [decimal(earlier + plan.reward), el("small", note)], decimal(totals?.reward ?? 0));
+  return row("Reward", [decimal(earlier + plan.reward), el("small", note)], [decimal(totals?.reward ?? 0), !over && el("small", "so far")]);
 }
 
 function lateRow(plan, totals) {

@@ -9,7 +9,7 @@ const LARGEST_SPRITE = 12; // radius in pixels; few robots fit the stage above i
 const LARGE_FLEET = 200;
 const TRAIL_STEPS = 0.5; // a trail's length
 const TRAIL_SEGMENTS = 6000; // at most, in all trails together
-const TRAIL_SHADES = [0.6, 0.34, 0.14]; // newest first
+const TRAIL_SHADES = [0.42, 0.24, 0.1]; // newest first
 
 function drawRobot(pen, x, y, radius, degrees, colour) {
   stroke(pen, INK.ground, Math.min(2, radius / 2), 0.9, () => circle(pen, x, y, radius));

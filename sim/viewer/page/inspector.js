@@ -49,7 +49,7 @@ class Inspector {
       state ? el("div", "In ", el("b", state.name), el("span.quiet", state.labels.map((label) => ` · ${label}`)), describeAction(state, move))
         : el("div.quiet", "Not heard from at this step"),
       checks.length > 0 && el("h3", "Obligations"),
-      some(checks, (k) => describeCheck(plan, plan.checks[k], step?.checks[k])),
+      some(checks, (k) => describeCheck(plan, step, k)),
       state && this.#policy(plan, step, move),
       neighbours.length > 0 && el("h3", "Neighbours"),
       el("div.wrap", agentLinks(neighbours.map((k) => plan.agents[k].name), this.select)),
@@ -109,10 +109,13 @@ function describeAction(state, { action }) {
   return [state.at ? ", going to " : ", doing ", el("b", action)];
 }
 
-function describeCheck(plan, check, verdict) {
-  const task = plan.tasks[check.task], { sign, word, tone } = verdictOf(verdict);
+function describeCheck(plan, step, k) {
+  const check = plan.checks[k], task = plan.tasks[check.task];
+  const verdict = step?.checks[k], { sign, word, tone } = verdictOf(verdict);
+  const decided = verdict?.held || verdict?.broken;
+  const clauses = decided ? [] : clausesOf(verdict?.owes || task.formula, step?.number);
   return el("div",
     el("div.row", el("span", el("b", task.name), " ", el("span.quiet", check.uncovered ? "not covered" : boundOf(check.lower_bound, task))), el(`span.${tone}`, `${sign} ${word}`)),
     verdict?.broken_before && el("small", "It broke earlier, and a replan restarted it."),
-    word === "open" && el("code", verdict?.owes || task.formula));
+    clauses.map(({ when, what, due }) => el("code", when && el(due ? "b.accent" : "b.open", when), what)));
 }

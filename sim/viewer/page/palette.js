@@ -5,20 +5,22 @@ const rootStyle = getComputedStyle(document.documentElement);
 const INK = {
   floor: "#1b232f",
   wall: "#46505e",
-  rubble: "#77706a",
-  rubbleEdge: "#aaa198",
+  rubble: "#57524f",
+  rubbleEdge: "#8f877f",
   ...Object.fromEntries(["ground", "panel", "raised", "line", "text", "quiet", "accent", "good", "bad", "open"]
     .map((name) => [name, rootStyle.getPropertyValue(`--${name}`)])),
 };
 const FONT = getComputedStyle(document.body).fontFamily;
 const TAU = 2 * Math.PI;
 
+/** The most pressing first. */
 const VERDICTS = {
+  broken: { sign: "✕", word: "broken", tone: "bad" },
+  due: { sign: "!", word: "due", tone: "accent" }, // open, with something that must hold at the next step
   open: { sign: "○", word: "open", tone: "open" },
   held: { sign: "✓", word: "held", tone: "good" },
-  broken: { sign: "✕", word: "broken", tone: "bad" },
 };
-const verdictOf = (v) => (v?.broken ? VERDICTS.broken : v?.held ? VERDICTS.held : VERDICTS.open);
+const verdictOf = (v) => (v?.broken ? VERDICTS.broken : v?.held ? VERDICTS.held : v?.due ? VERDICTS.due : VERDICTS.open);
 
 /** A label that names a colour gets it. */
 const NAMED_COLOURS = new Map(Object.entries({

@@ -79,9 +79,13 @@ class Run {
 
   #addStep(step) {
     const { plan } = step;
-    step.tallies = plan.tasks.map(() => ({ open: 0, held: 0, broken: 0, restarted: 0 }));
+    step.tallies = plan.tasks.map(() => ({ open: 0, due: 0, held: 0, broken: 0, restarted: 0 }));
     step.broken = new Set();
+    const due = new Map(); // by obligation, since many agents owe the same
     step.checks.forEach((verdict, k) => {
+      const { owes = "" } = verdict;
+      if (!due.has(owes)) due.set(owes, clausesOf(owes, step.number).some((clause) => clause.due));
+      verdict.due = due.get(owes);
       const tally = step.tallies[plan.checks[k].task];
       tally[verdictOf(verdict).word]++;
       if (verdict.broken_before) tally.restarted++;

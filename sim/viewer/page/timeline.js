@@ -75,7 +75,7 @@ class Timeline {
     }
     if (!current) return;
     const later = this.#x(current.number + 0.5);
-    pen.fillStyle = `${INK.ground}99`;
+    pen.fillStyle = `${INK.ground}70`;
     pen.fillRect(later, top + 2, width - RIGHT_MARGIN - later, LANE - 3);
   }
 
@@ -87,8 +87,8 @@ class Timeline {
     }
     for (const plan of this.run.plans.slice(1)) {
       const x = this.#x(plan.first_step + 0.5);
-      stroke(pen, INK.accent, 1, 0.8, () => segment(pen, x, AXIS - 6, x, height));
-      write(pen, "◆", x, AXIS / 2, { size: 10, colour: INK.accent, align: "center" });
+      stroke(pen, INK.text, 1, 0.8, () => segment(pen, x, AXIS - 6, x, height));
+      write(pen, "◆", x, AXIS / 2, { size: 10, align: "center" });
     }
   }
 }
@@ -97,24 +97,28 @@ function tallyOf(step, name) {
   return step.tallies[step.plan.tasks.findIndex((task) => task.name === name)];
 }
 
-/** Draws how many of a task's agents are in each verdict, and writes the most telling count. */
+/** Draws a task's verdicts as shares of a cell, and writes the count of the most pressing. */
 function drawTally(pen, tally, [x, y, width, height]) {
-  if (!tally) return;
-  const word = tally.broken ? "broken" : tally.open ? "open" : "held";
-  const { sign, tone } = VERDICTS[word];
-  const total = tally.open + tally.held + tally.broken;
-  pen.fillStyle = `${INK[tone]}${word === "open" ? "26" : "40"}`;
-  pen.fillRect(x, y, width, height);
-  // Held rises from the bottom and broken hangs from the top, so that narrow columns differ in shape.
-  const narrow = width < SMALLEST_SIGNED, bar = narrow ? height / 2 : 2;
-  pen.fillStyle = INK.good;
-  pen.fillRect(x, y + height - bar, (width * tally.held) / total, bar);
-  pen.fillStyle = INK.bad;
-  if (tally.broken) pen.fillRect(x, y, width, bar);
-  if (narrow) return;
-  const counted = `${sign}${tally[word]}`;
-  const text = total > 1 && width > 6.5 * counted.length + 3 ? counted : sign;
-  write(pen, text, x + width / 2, y + height / 2, { size: 10.5, colour: INK[tone], align: "center" });
+  const present = Object.values(VERDICTS).filter(({ word }) => tally?.[word]);
+  if (!present.length) return;
+  const total = present.reduce((sum, { word }) => sum + tally[word], 0);
+  const narrow = width < SMALLEST_SIGNED;
+  let top = y;
+  for (const { word, tone } of present) {
+    pen.fillStyle = INK[tone] + (narrow ? "70" : "38");
+    pen.fillRect(x, top, width, (height * tally[word]) / total);
+    top += (height * tally[word]) / total;
+  }
+  const [{ sign, word, tone }] = present;
+  if (narrow) {
+    // With no room for a sign, each verdict has a tick at its own height.
+    pen.fillStyle = INK[tone];
+    pen.fillRect(x, y + (Object.keys(VERDICTS).indexOf(word) * (height - 3)) / 3, width, 3);
+    return;
+  }
+  const counted = `${sign}\u200a${tally[word]}`;
+  const text = total > 1 && width > 6 * counted.length ? counted : sign;
+  write(pen, text, x + width / 2, y + height / 2 + 0.5, { size: 10.5, weight: 600, colour: INK[tone], align: "center" });
 }
 
 /** Draws the share of the fleet under each set of labels. */
