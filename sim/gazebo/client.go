@@ -169,10 +169,13 @@ func (c *Client) onClock(m transport.Message) {
 		}
 	}
 	c.heard = time.Now()
-	wasIdle := c.timeline.idle
+	wasIdle, wasFlowing := c.timeline.idle, c.timeline.flowing
 	passed, broke := c.timeline.tick(clock, m.Sender)
 	if broke {
-		c.onBreak()
+		c.recreateAdded()
+	}
+	if broke && wasFlowing {
+		c.options.Log.Warn("Gazebo was reset or restarted; the mission carries on from where it was")
 	}
 	c.stopRobots(func(r *robot) bool {
 		r.unrenewed += passed
@@ -184,12 +187,9 @@ func (c *Client) onClock(m transport.Message) {
 	}
 }
 
-// onBreak has the robots that are not in the world file created again. A
+// recreateAdded has the robots that are not in the world file created again. A
 // server that still has one ignores the request.
-func (c *Client) onBreak() {
-	if c.timeline.now > 0 {
-		c.options.Log.Warn("Gazebo was reset or restarted; the mission carries on from where it was")
-	}
+func (c *Client) recreateAdded() {
 	for _, r := range c.robots {
 		if r.added && !slices.Contains(c.absent, r) {
 			c.absent = append(c.absent, r)

@@ -114,12 +114,12 @@ func (s *Server) supervise(ctx context.Context, arguments []string) {
 // when the window is closed or cannot open.
 func (s *Server) showWindow(ctx context.Context) {
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "" {
-		s.log.Info("there is no display, so Gazebo runs without its window")
+		s.log.Warn("there is no display, so Gazebo runs without its window")
 		return
 	}
 	var output tail
 	if end := s.run(ctx, &output, "-g"); ctx.Err() == nil {
-		s.log.Info("Gazebo's window has closed; the mission goes on", "cause", end, "output", output.String())
+		s.log.Warn("Gazebo's window has closed; the mission goes on", "cause", end, "output", output.String())
 	}
 }
 

@@ -5,6 +5,7 @@ package gazebo
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -148,8 +149,9 @@ func (r *relay) watch(ctx context.Context) {
 	node, started := r.bridge.node, time.Now()
 	fail := func(err error) { r.bus.Post(func() { node.Fail(err) }) }
 	var failed <-chan error
+	level := slog.LevelWarn // the user has a server to start
 	if r.server != nil {
-		failed = r.server.Failed()
+		failed, level = r.server.Failed(), slog.LevelInfo
 	}
 	for seen, logged := int64(0), ""; ; {
 		select {
@@ -170,7 +172,7 @@ func (r *relay) watch(ctx context.Context) {
 			return
 		case awaited != logged && awaited != "":
 			logged = awaited
-			r.bus.Post(func() { node.Log().Info("waiting for " + awaited) })
+			r.bus.Post(func() { node.Log().Log(ctx, level, "waiting for "+awaited) })
 		}
 	}
 }
