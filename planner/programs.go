@@ -16,12 +16,9 @@ func byProgram(ctx context.Context, p *plan.Plan, options Options) error {
 	if err != nil {
 		return err
 	}
-	p.Policies, p.Claimed, p.Notes = result.Policies, result.Claimed, result.Notes
+	p.Policies, p.Claimed, p.UpperBound, p.Notes = result.Policies, result.Claimed, result.UpperBound, result.Notes
 	if !result.Impossible {
 		p.Objective = &result.Objective
-	}
-	if result.Bound {
-		p.UpperBound = &result.Objective
 	}
 	if result.Impossible && len(result.Claimed) == 1 { // of several, the program does not say which is to blame
 		p.Impossible = []bool{true}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"muster/planner/lp/internal/coin"
 	"muster/planner/lp/internal/linear"
@@ -19,18 +20,32 @@ const margin = 1e-8
 // less, which independent agents carry out more faithfully.
 const foldFrom = 30_000
 
+// mostTies is how many rows of tables and agreements Clp is given. They make a
+// program so degenerate that the simplex method takes seconds for 2,500 of them,
+// and makes no headway on the 60,000 of the 50-robot rescue.
+const mostTies = 4000
+
+// searchTime is how long Cbc may take when the context has no deadline.
+const searchTime = 30 * time.Second
+
 // solveCentrally gives the whole program to Clp or Cbc, and fills in what the
 // result says about the solution.
 func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result *Result) (occupancy.Solution, error) {
 	c := &central{whole: p.Whole(), options: o}
+	if _, limited := ctx.Deadline(); o.Method == MILP && !limited {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, searchTime)
+		defer cancel()
+	}
 	best, value, err := c.solveWithMargin(ctx)
-	result.Bound = o.Method != MILP
-	if errors.Is(err, coin.ErrInfeasible) {
-		result.Bound, result.Impossible = false, o.Method != MILP
-		if result.Impossible {
-			result.note("The program has no solution, which proves that no policies meet all the tasks together.")
-		} else {
+	switch {
+	case errors.Is(err, errBeyondSimplex):
+		return solveToBound(ctx, p, o, result)
+	case errors.Is(err, coin.ErrInfeasible):
+		if o.Method == MILP {
 			result.note("The program has no solution. Policies that randomise or remember more may still meet the tasks.")
+		} else {
+			result.impossible()
 		}
 		c.whole.AllowShortfall()
 		if best, err = c.solve(ctx); err == nil {
@@ -40,15 +55,32 @@ func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result
 	if err != nil {
 		return nil, err
 	}
-	if c.merged && o.Method == MILP {
+	solution := c.whole.Split(best.Solution)
+	if o.Method != MILP && !result.Impossible {
+		result.prove(p, solution)
+	} else if c.merged && o.Method == MILP {
 		result.note("Agents that are symmetric were given the same policy, to make the search smaller.")
 	}
-	if result.Stopped = !best.Optimal; result.Stopped {
+	if result.Objective, result.Stopped = value, !best.Optimal; result.Stopped {
 		result.note("Time ran out before this solution was proven the best.")
 	}
-	result.Objective = value
-	return c.whole.Split(best.Solution), nil
+	return solution, nil
 }
+
+// solveToBound solves a program that is beyond the simplex method by ADMM. Its
+// objective is the proven bound, so that it is never below the true optimum.
+func solveToBound(ctx context.Context, p *occupancy.Program, o Options, result *Result) (occupancy.Solution, error) {
+	o.Progress(fmt.Sprintf("%s: %v; using ADMM", o.Method, errBeyondSimplex))
+	solution, err := solveByADMM(ctx, p, o, result)
+	if err == nil && result.UpperBound != nil {
+		result.note("The program is beyond the simplex method, so ADMM solved it. The objective is the bound "+
+			"that its prices prove; its solution claims %.6g.", result.Objective)
+		result.Objective = *result.UpperBound
+	}
+	return solution, err
+}
+
+var errBeyondSimplex = errors.New("the program is beyond the simplex method")
 
 type central struct {
 	whole   *occupancy.Whole
@@ -89,10 +121,14 @@ func (c *central) solve(ctx context.Context) (*coin.Result, error) {
 	p, o := &c.whole.Program, c.options
 	var folding *linear.Folding
 	if !o.Unmerged && o.Method != Joint && len(p.Cost) >= foldFrom {
-		folding = linear.Fold(p, c.whole.Kinds)
+		folding = linear.Fold(ctx, p, c.whole.Kinds)
 	}
 	if c.merged = folding != nil; c.merged {
 		p = &folding.Program
+	}
+	ties := c.whole.Ties * len(p.RHS) / len(c.whole.RHS)
+	if !o.Unmerged && (o.Method == Local || o.Method == Neighbor) && (ties > mostTies || float64(len(p.Cost)) > jointLimit.Variables) {
+		return nil, errBeyondSimplex
 	}
 	o.Progress(fmt.Sprintf("%s: solving for %d variables in %d rows", o.Method, len(p.Cost), len(p.RHS)))
 	best, err := coin.Solve(ctx, p)

@@ -13,12 +13,15 @@ var (
 	// buildLimit is what can be built, and solved by ADMM, in 4 GB.
 	buildLimit = occupancy.Size{Variables: 12e6, Coefficients: 60e6}
 
-	// centralLimit is what Clp and Cbc are given.
-	centralLimit = occupancy.Size{Variables: 1e6, Coefficients: 20e6}
+	// jointLimit is what Clp is given, and searchLimit what Cbc is, once symmetric
+	// agents are merged.
+	jointLimit  = occupancy.Size{Variables: 1e6, Coefficients: 20e6}
+	searchLimit = occupancy.Size{Variables: 1e5, Coefficients: 1e6}
 
-	// comfortable is the size up to which the paper's program is used in full.
-	// Clp solves it within seconds.
-	comfortable = occupancy.Size{Variables: 1e5, Coefficients: 2e6}
+	// Up to these sizes the paper's program is used in full. Clp solves it within
+	// seconds, and Cbc has to solve it thousands of times.
+	comfortable         = occupancy.Size{Variables: 5e4, Coefficients: 1e6}
+	comfortableToSearch = occupancy.Size{Variables: 3e3, Coefficients: 3e4}
 )
 
 // TooLargeError refuses a program before it is built.
@@ -41,28 +44,17 @@ func choose(m *mission.Mission, o Options) (*occupancy.Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	refuse := func(size, limit occupancy.Size, instead string) error {
-		return &TooLargeError{o.Method, size.Variables, instead, size, limit}
-	}
-	limit := buildLimit
-	if o.Method == Joint {
-		limit = centralLimit
-	}
+	size, limit := d.Size, buildLimit
 	switch {
-	case !d.Fits(limit):
-		return nil, refuse(d.Size, limit, "--method auto")
-	case o.Solver == ADMM || o.Unmerged || d.Size.Within(centralLimit):
-		return d, nil
+	case o.Method == Joint:
+		limit = jointLimit
+	case o.Method == MILP && !o.Unmerged && d.Fits(buildLimit):
+		size, limit = d.Distinct(), searchLimit
 	}
-	distinct := d.Distinct()
-	switch {
-	case distinct.Within(centralLimit):
-		return d, nil
-	case o.Method == MILP:
-		return nil, refuse(distinct, centralLimit, "--method auto")
-	default:
-		return nil, refuse(distinct, centralLimit, "--method auto, or --method "+o.Method+" --solver admm")
+	if !d.Fits(buildLimit) || !size.Within(limit) {
+		return nil, &TooLargeError{o.Method, size.Variables, "--method auto", size, limit}
 	}
+	return d, nil
 }
 
 // design returns a method's program in full if that is small or is asked for,
@@ -77,15 +69,17 @@ func design(m *mission.Mission, o Options) (*occupancy.Design, error) {
 		return nil, err
 	}
 	fleet := occupancy.NewFleet(m, checks)
-	inFull, reduced := occupancy.Neighbor, occupancy.Stars
+	inFull, reduced, limit := occupancy.Neighbor, occupancy.Stars, comfortable
 	switch o.Method {
 	case Joint:
-		return occupancy.Joint(fleet, centralLimit), nil
+		return occupancy.Joint(fleet, jointLimit), nil
 	case Local:
 		inFull, reduced = occupancy.LocalInFull, occupancy.Local
+	case MILP:
+		limit = comfortableToSearch
 	}
 	d := inFull(fleet)
-	if !o.Unreduced && !d.Fits(comfortable) {
+	if !o.Unreduced && !d.Fits(limit) {
 		d = reduced(fleet)
 	}
 	d.Deterministic = o.Method == MILP

@@ -50,8 +50,9 @@ func solveByADMM(ctx context.Context, p *occupancy.Program, o Options, result *R
 		for _, price := range s.Prices {
 			solution[i].Prices = append(solution[i].Prices, scale*price)
 		}
-		result.Objective += scale * s.Value
 	}
+	result.Objective = p.Reward(solution)
+	result.prove(p, solution)
 	return solution, nil
 }
 

@@ -21,6 +21,7 @@ import (
 	"muster/planner/input"
 	"muster/planner/lp/admm"
 	"muster/planner/lp/internal/coin"
+	"muster/planner/lp/internal/occupancy"
 	"muster/planner/mission"
 	"muster/planner/policy"
 )
@@ -42,8 +43,8 @@ const (
 // The defaults of ADMM's parameters.
 const (
 	DefaultBeta       = 1.0
-	DefaultGamma      = 1e-7
-	DefaultIterations = 2000
+	DefaultGamma      = 3e-7 // for each agent, since the residuals are sums over them
+	DefaultIterations = 1000
 )
 
 // ErrNotInstalled is wrapped by the error of a solve that needs Clp or Cbc and
@@ -63,8 +64,9 @@ type Options struct {
 	Distribute admm.Solver
 
 	// Unreduced asks for the paper's program in full, even where a reduced one
-	// would be used. Unmerged keeps the central solver from merging agents that
-	// are symmetric, so that its time shows how the program grows.
+	// would be used. Unmerged makes the central solver give the program to Clp or
+	// Cbc as it is, however long that takes, so that its time shows how the
+	// program grows.
 	Unreduced, Unmerged bool
 
 	Progress func(string)
@@ -74,10 +76,13 @@ type Options struct {
 type Result struct {
 	Policies []*policy.Policy
 
-	// Objective is the reward that the solution claims. If Bound is set, no
-	// policies that meet the tasks earn more.
+	// Objective is the program's value, as far as it was solved.
 	Objective float64
-	Bound     bool
+
+	// UpperBound is a reward that no policies that meet the tasks can beat. It is
+	// proven from the solution's prices, so it holds even if the solver stopped
+	// early. It is nil for MILP, and if the tasks are Impossible.
+	UpperBound *float64
 
 	// Claimed is the probability that it claims for each task and agent, in the
 	// mission's order.
@@ -100,7 +105,7 @@ type Result struct {
 // deadline, MILP returns the best solution found shortly before it. With no
 // solution to return, the error wraps that of ctx.
 func Solve(ctx context.Context, m *mission.Mission, o Options) (*Result, error) {
-	if err := o.complete(); err != nil {
+	if err := o.complete(m); err != nil {
 		return nil, err
 	}
 	design, err := choose(m, o)
@@ -129,14 +134,30 @@ func Solve(ctx context.Context, m *mission.Mission, o Options) (*Result, error) 
 	return result, nil
 }
 
+// prove sets what a solution's prices prove.
+func (r *Result) prove(p *occupancy.Program, s occupancy.Solution) {
+	const roundoff = 1e-6
+	bound, least := p.Bound(s), p.LeastReward()
+	if bound < least-roundoff*(1+math.Abs(least)) {
+		r.impossible()
+	} else if !math.IsInf(bound, 0) && !math.IsNaN(bound) {
+		r.UpperBound = &bound
+	}
+}
+
+func (r *Result) impossible() {
+	r.Impossible = true
+	r.note("The program has no solution, which proves that no policies meet all the tasks together.")
+}
+
 func (r *Result) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
 // complete checks the options and fills in the defaults.
-func (o *Options) complete() error {
+func (o *Options) complete(m *mission.Mission) error {
 	o.Solver, o.Iterations = cmp.Or(o.Solver, Central), cmp.Or(o.Iterations, DefaultIterations)
-	o.Beta, o.Gamma = cmp.Or(o.Beta, DefaultBeta), cmp.Or(o.Gamma, DefaultGamma)
+	o.Beta, o.Gamma = cmp.Or(o.Beta, DefaultBeta), cmp.Or(o.Gamma, DefaultGamma*float64(len(m.Agents)))
 	if o.Progress == nil {
 		o.Progress = func(string) {}
 	}

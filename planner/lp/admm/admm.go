@@ -55,7 +55,6 @@ type Residuals struct{ Primal, Dual float64 }
 type Solution struct {
 	X      []float64
 	Prices []float64 // by row
-	Value  float64   // its part of the objective
 }
 
 // Outcome is the end of a run.

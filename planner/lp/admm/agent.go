@@ -26,8 +26,8 @@ type port struct {
 	received []float64 // the peer's sent
 }
 
-// NewAgents prepares some of the agents, which need not be all. It factorises
-// each distinct matrix once. The problems must not be changed afterwards.
+// NewAgents prepares some of the agents, which need not be all. The
+// problems must not be changed afterwards.
 func NewAgents(ctx context.Context, problems []*Problem, beta float64) ([]*Agent, error) {
 	if !(beta > 0) {
 		return nil, fmt.Errorf("β must be positive, not %v", beta)
@@ -110,7 +110,7 @@ func (a *Agent) Step() Residuals {
 	for _, p := range a.ports {
 		for k, row := range p.Rows {
 			p.agreed[k] = (p.sent[k] - p.received[k]) / 2
-			a.qp.target[row] = p.agreed[k] + p.dual[k]
+			a.qp.aim(row, p.agreed[k]+p.dual[k])
 		}
 	}
 	r := a.qp.improve()

@@ -1,13 +1,25 @@
 package linear
 
-import "math"
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
 
 // Folding is a program with its interchangeable rows and columns merged.
 type Folding struct {
 	Program
 	rowClass, columnClass []int32
-	rowsIn                []float64 // by class
+
+	// share is what each row weighs in the mean of its class: negative if it
+	// counts negated, and 0 if it equals its own negation and so drops out.
+	share []float64
 }
+
+// sides holds the colours of a row as it is written and negated. Which of the
+// two is written is an accident that must not hide a symmetry.
+type sides [2]uint64
 
 // Fold merges the rows and the columns that colour refinement cannot tell
 // apart. Averaging a solution over those classes keeps it feasible and keeps
@@ -16,11 +28,12 @@ type Folding struct {
 // Binary columns are not preserved in that way: folding them is a restriction.
 //
 // Rows that differ in kind are never merged; good kinds save rounds. Fold
-// returns nil if more than half of the rows would remain.
-func Fold(p *Program, kind []int32) *Folding {
-	rows, columns := make([]uint64, len(p.RHS)), make([]uint64, len(p.Cost))
+// returns nil if more than half of the rows would remain, or if ctx ends.
+func Fold(ctx context.Context, p *Program, kind []int32) *Folding {
+	rows, columns := make([]sides, len(p.RHS)), make([]uint64, len(p.Cost))
 	for r, rhs := range p.RHS {
-		rows[r] = mix(mix(uint64(kind[r])) + rounded(rhs))
+		colour := mix(uint64(kind[r]))
+		rows[r] = sides{mix(colour + rounded(rhs)), mix(colour + rounded(0-rhs))}
 	}
 	for j, cost := range p.Cost {
 		columns[j] = mix(rounded(cost))
@@ -28,36 +41,48 @@ func Fold(p *Program, kind []int32) *Folding {
 	for _, j := range p.Binary {
 		columns[j] = mix(columns[j] + 1)
 	}
-	for known := 0; ; {
+	unsigned := make([]uint64, len(rows))
+	for known := 0; ctx.Err() == nil; {
 		refine(p, rows, columns)
-		rowClass, firstRows := classify(rows)
+		colours := 0
+		for r, row := range rows {
+			unsigned[r] = min(row[0], row[1])
+		}
+		rowClass, firstRows := classify(unsigned)
+		for _, r := range firstRows {
+			if colours++; rows[r][0] != rows[r][1] {
+				colours++
+			}
+		}
 		switch {
 		case 2*len(firstRows) > len(rows):
 			return nil
-		case len(firstRows) == known:
-			return merge(p, rowClass, firstRows, columns)
+		case colours == known:
+			return merge(p, rows, rowClass, firstRows, columns)
 		}
-		known = len(firstRows)
+		known = colours
 	}
+	return nil
 }
 
 // refine recolours each column by the colours of its rows, then each row by
 // those of its columns.
-func refine(p *Program, rows, columns []uint64) {
-	sums := make([]uint64, len(rows))
+func refine(p *Program, rows []sides, columns []uint64) {
+	sums := make([]sides, len(rows))
 	for j, colour := range columns {
 		index, values := p.Column(j)
 		for k, r := range index {
-			colour += mix(rows[r] + rounded(values[k]))
+			colour += mix(rows[r][math.Float64bits(values[k])>>63] + rounded(math.Abs(values[k])))
 		}
 		colour = mix(colour)
 		columns[j] = colour
 		for k, r := range index {
-			sums[r] += mix(colour + rounded(values[k]))
+			sums[r][0] += mix(colour + rounded(values[k]))
+			sums[r][1] += mix(colour + rounded(-values[k]))
 		}
 	}
 	for r, sum := range sums {
-		rows[r] = mix(rows[r] + sum)
+		rows[r] = sides{mix(rows[r][0] + sum[0]), mix(rows[r][1] + sum[1])}
 	}
 }
 
@@ -78,11 +103,14 @@ func classify(colours []uint64) (class, first []int32) {
 
 // merge builds the program whose variables are the common value of each class
 // of columns, and whose rows are the mean of each class of rows.
-func merge(p *Program, rowClass, firstRows []int32, columns []uint64) *Folding {
+func merge(p *Program, rows []sides, rowClass, firstRows []int32, columns []uint64) *Folding {
 	columnClass, firstColumns := classify(columns)
-	f := &Folding{rowClass: rowClass, columnClass: columnClass, rowsIn: sizes(rowClass, len(firstRows))}
+	f, rowsIn := &Folding{rowClass: rowClass, columnClass: columnClass}, sizes(rowClass, len(firstRows))
+	for r, row := range rows {
+		f.share = append(f.share, float64(cmp.Compare(row[0], row[1]))/rowsIn[rowClass[r]])
+	}
 	for _, r := range firstRows {
-		f.AddRow(p.RHS[r])
+		f.AddRow(p.RHS[r] * float64(cmp.Compare(rows[r][0], rows[r][1])))
 	}
 	var entries []Entry
 	for c, size := range sizes(columnClass, len(firstColumns)) {
@@ -90,9 +118,9 @@ func merge(p *Program, rowClass, firstRows []int32, columns []uint64) *Folding {
 		entries = entries[:0]
 		index, values := p.Column(j)
 		for k, r := range index {
-			entries = accumulate(entries, Entry{rowClass[r], values[k] * size / f.rowsIn[rowClass[r]]})
+			entries = accumulate(entries, Entry{rowClass[r], values[k] * size * f.share[r]})
 		}
-		f.AddColumn(p.Cost[j]*size, entries...)
+		f.AddColumn(p.Cost[j]*size, slices.DeleteFunc(entries, func(e Entry) bool { return e.Value == 0 })...)
 	}
 	for _, j := range p.Binary {
 		if c := columnClass[j]; firstColumns[c] == j {
@@ -129,7 +157,7 @@ func (f *Folding) Unfold(s Solution) Solution {
 	if s.Prices != nil {
 		whole.Prices = make([]float64, len(f.rowClass))
 		for r, c := range f.rowClass {
-			whole.Prices[r] = s.Prices[c] / f.rowsIn[c]
+			whole.Prices[r] = s.Prices[c] * f.share[r]
 		}
 	}
 	return whole

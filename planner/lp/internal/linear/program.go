@@ -52,6 +52,6 @@ func (p *Program) AddColumn(cost float64, entries ...Entry) int32 {
 
 // Column returns the rows and coefficients of column j.
 func (p *Program) Column(j int) ([]int32, []float64) {
-	from, to := p.Start[j], p.Start[j+1]
-	return p.Row[from:to], p.Value[from:to]
+	rows := p.Row[p.Start[j]:p.Start[j+1]]
+	return rows, p.Value[p.Start[j]:][:len(rows)]
 }

@@ -3,6 +3,7 @@ package occupancy
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"muster/planner/lp/internal/linear"
@@ -15,6 +16,15 @@ type block struct {
 	agent int
 	kinds []int32 // by row, for linear.Fold
 	goals []goal
+
+	// homes gives, by column, the row of the node or fork that it leaves; ^k if
+	// it leaves the root of the k-th diagram, which has no row; or homeless. A
+	// column comes before those that leave where it leads.
+	homes    []int32
+	roots    int
+	deadEnds []int32 // the rows of nodes that no column leaves
+	nodes    int
+
 	links []link // by ascending peer
 
 	agreements map[agreement]int32 // to rows, until the blocks are joined
@@ -45,6 +55,13 @@ type link struct {
 	rows []int32
 }
 
+const homeless = math.MinInt32
+
+func (b *block) column(home int32, reward float64, entries ...linear.Entry) int32 {
+	b.homes = append(b.homes, home)
+	return b.AddColumn(reward, entries...)
+}
+
 func newBlock(agent int) *block { return &block{agent: agent, agreements: map[agreement]int32{}} }
 
 func (b *block) row(kind int, rhs float64) int32 {
@@ -70,7 +87,7 @@ func side(own, other int) float64 { return float64(cmp.Compare(other, own)) }
 // require adds the goal of a check, and returns its row.
 func (b *block) require(f *Fleet, check int) int32 {
 	row := b.row(-1, f.checks[check].Task.Probability)
-	b.goals = append(b.goals, goal{check, row, b.AddColumn(0, linear.Entry{Row: row, Value: -1})})
+	b.goals = append(b.goals, goal{check, row, b.column(homeless, 0, linear.Entry{Row: row, Value: -1})})
 	return row
 }
 

@@ -10,6 +10,7 @@ package occupancy
 import (
 	"slices"
 
+	"muster/planner/logic"
 	"muster/planner/mission"
 	"muster/planner/task"
 )
@@ -20,6 +21,8 @@ type Fleet struct {
 	checks  []*task.Check
 	owned   [][]int // by agent, the indices of its checks
 	agents  []*dynamics
+
+	alphabets map[*logic.Automaton]*alphabet
 }
 
 // dynamics is what one agent can do at each step. Agents that have the same
@@ -42,7 +45,7 @@ type act struct {
 
 // NewFleet prepares a mission for building programs.
 func NewFleet(m *mission.Mission, checks []*task.Check) *Fleet {
-	f := &Fleet{mission: m, checks: checks, owned: make([][]int, len(m.Agents))}
+	f := &Fleet{mission: m, checks: checks, owned: make([][]int, len(m.Agents)), alphabets: map[*logic.Automaton]*alphabet{}}
 	for k, c := range checks {
 		f.owned[c.Agent] = append(f.owned[c.Agent], k)
 	}

@@ -1,7 +1,6 @@
 package occupancy
 
 import (
-	"math"
 	"slices"
 
 	"muster/planner/logic"
@@ -53,8 +52,12 @@ func (w *flow) walk(begin func(step int) error, leave func(index int, n node)) e
 				return err
 			}
 		}
-		leave(k, w.nodes[k])
+		before := len(w.arcs)
+		if leave(k, w.nodes[k]); len(w.arcs) == before {
+			w.block.deadEnds = append(w.block.deadEnds, w.nodes[k].row)
+		}
 	}
+	w.block.nodes += len(w.nodes)
 	w.index, w.memories.numbers = nil, nil
 	return nil
 }
@@ -86,34 +89,12 @@ func (w *flow) finish(entries []linear.Entry, memory int) []linear.Entry {
 
 // add adds a column that leaves a node and has the other given entries.
 func (w *flow) add(from, label int, reward float64, entries []linear.Entry) {
-	column := w.block.AddColumn(reward, append(entries, linear.Entry{Row: w.nodes[from].row, Value: 1})...)
+	home := w.nodes[from].row
+	column := w.block.column(home, reward, append(entries, linear.Entry{Row: home, Value: 1})...)
 	w.arcs = append(w.arcs, arc{int32(from), column, int32(label)})
 }
 
 // failed reports whether some check is already broken at a node.
 func (w *flow) failed(n node) bool {
 	return slices.Contains(w.memories.tuples[n.step][n.memory], logic.Rejected)
-}
-
-// worth returns, by arc, the reward to come when it is taken and the best arcs
-// are taken afterwards, with every row outside the flow charged at its price.
-// The solver's own prices of nodes that no probability reaches are arbitrary,
-// so they are worked out again by dynamic programming.
-func (w *flow) worth(prices []float64) []float64 {
-	price := make([]float64, len(w.block.RHS))
-	copy(price, prices)
-	for _, n := range w.nodes {
-		price[n.row] = math.Inf(-1)
-	}
-	worth := make([]float64, len(w.arcs))
-	for k, a := range slices.Backward(w.arcs) {
-		rows, values := w.block.Column(int(a.column))
-		home := len(rows) - 1
-		worth[k] = w.block.Cost[a.column]
-		for e, row := range rows[:home] {
-			worth[k] -= values[e] * price[row]
-		}
-		price[rows[home]] = max(price[rows[home]], worth[k])
-	}
-	return worth
 }

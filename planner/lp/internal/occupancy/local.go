@@ -24,7 +24,7 @@ func Local(f *Fleet) *Design {
 	sizes, classOf := f.ownFlowSizes(), make([][][]int, len(f.checks))
 	for k, c := range f.checks {
 		if shapes[c.Shape] == nil {
-			shapes[c.Shape] = newLetterTable(c)
+			shapes[c.Shape] = newLetterTable(c, f.alphabet(k))
 		}
 		tables[k], classOf[k] = shapes[c.Shape], shapes[c.Shape].classOf
 		sizes[c.Agent] = sizes[c.Agent].plus(tables[k].size)
@@ -114,7 +114,7 @@ type letterTable struct {
 	size    Size
 }
 
-func newLetterTable(c *task.Check) *letterTable {
+func newLetterTable(c *task.Check, a *alphabet) *letterTable {
 	t := &letterTable{}
 	sizes, states, views := make([]int, len(c.Scope)), make([]int, len(c.Scope)), numbering[logic.Letter]{}
 	for slot := range c.Scope {
@@ -124,7 +124,7 @@ func newLetterTable(c *task.Check) *letterTable {
 		for slot, class := range classes {
 			states[slot] = c.Representatives(slot)[class]
 		}
-		letter := c.SlotLetter(states)
+		letter := a.plain(c.SlotLetter(states))
 		view, fresh := views.of(letter)
 		if fresh {
 			t.letters = append(t.letters, letter)
@@ -151,7 +151,7 @@ func (t *letterTable) add(ctx context.Context, f *Fleet, b *block, check int) er
 		for slot, agent := range scope {
 			possible[slot] = classesAmong(f.agents[agent].states[step], t.classOf[slot])
 		}
-		outlets = t.diagram.add(b, step, possible, func(entries []linear.Entry, slot, class int) []linear.Entry {
+		outlets = t.diagram.add(b, b.newRoot(), step, possible, func(entries []linear.Entry, slot, class int) []linear.Entry {
 			return b.inClass(entries, scope[slot], check, step, class, 1)
 		})
 		return ctx.Err()

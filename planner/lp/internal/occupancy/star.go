@@ -131,7 +131,7 @@ func (s *star) look(acts []int, v *view, visible []int) {
 		for _, seen := range f.checks[k].Scope {
 			slots = append(slots, f.agents[seen].acts[acts[slices.Index(s.members, seen)]].state)
 		}
-		v.letters = append(v.letters, f.checks[k].SlotLetter(slots))
+		v.letters = append(v.letters, f.alphabet(k).plain(f.checks[k].SlotLetter(slots)))
 	}
 	clear(v.counts)
 	clear(visible)
@@ -255,10 +255,10 @@ func (s *star) addTables(step int) [][]outlet {
 	for k, member := range others {
 		possible[k] = classesAmong(s.fleet.agents[member].allowed[step], s.classOf[k+1])
 	}
-	outlets := make([][]outlet, len(s.faces))
+	outlets, root := make([][]outlet, len(s.faces)), s.block.newRoot()
 	for number, ok := range classesAmong(s.fleet.agents[s.agent()].allowed[step], s.faceOf) {
 		if face := s.faces[number]; ok {
-			outlets[number] = face.diagram.add(s.block, step, possible, func(entries []linear.Entry, k, class int) []linear.Entry {
+			outlets[number] = face.diagram.add(s.block, root, step, possible, func(entries []linear.Entry, k, class int) []linear.Entry {
 				own := 0
 				if classOf := s.seenAs[k+1]; classOf != nil {
 					own = classOf[face.act]

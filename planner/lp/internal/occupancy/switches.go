@@ -48,8 +48,8 @@ func (b *block) closeSwitches() {
 		if _, ok := oneOf[at]; !ok {
 			oneOf[at] = b.row(key.step, 1)
 		}
-		b.AddColumn(0, linear.Entry{Row: s.rows[key], Value: 1}) // slack
-		on := b.AddColumn(0, linear.Entry{Row: s.rows[key], Value: -1}, linear.Entry{Row: oneOf[at], Value: 1})
+		b.column(homeless, 0, linear.Entry{Row: s.rows[key], Value: 1}) // slack
+		on := b.column(homeless, 0, linear.Entry{Row: s.rows[key], Value: -1}, linear.Entry{Row: oneOf[at], Value: 1})
 		b.Binary = append(b.Binary, on)
 	}
 }

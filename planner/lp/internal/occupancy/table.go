@@ -118,6 +118,12 @@ func (t table) diagram() *diagram {
 	return d
 }
 
+// newRoot returns the home of the first branches of some diagrams.
+func (b *block) newRoot() int32 {
+	b.roots++
+	return ^int32(b.roots - 1)
+}
+
 // outlet is a view, with the row to which a diagram delivers its probability.
 type outlet struct {
 	view int
@@ -126,8 +132,9 @@ type outlet struct {
 
 // add adds to b the diagram's flow for one step, leaving out the classes that
 // are not possible then. share appends the entry for an agent's being in a
-// class. The caller draws from the outlets, which fixes the total.
-func (d *diagram) add(b *block, step int, possible [][]bool,
+// class. The caller draws from the outlets, which fixes the total: the diagrams
+// that are added with one root carry probability 1 between them.
+func (d *diagram) add(b *block, root int32, step int, possible [][]bool,
 	share func(entries []linear.Entry, agent, class int) []linear.Entry) (outlets []outlet) {
 	rows := map[int]int32{} // by fork or ^view
 	var entries []linear.Entry
@@ -144,11 +151,13 @@ func (d *diagram) add(b *block, step int, possible [][]bool,
 		entries = append(entries[:0], linear.Entry{Row: rows[br.to], Value: -1})
 		if br.from > 0 {
 			entries = append(entries, linear.Entry{Row: from, Value: 1})
+		} else {
+			from = root
 		}
 		for k, class := range br.classes {
 			entries = share(entries, br.first+k, class)
 		}
-		b.AddColumn(0, entries...)
+		b.column(from, 0, entries...)
 	}
 	return outlets
 }

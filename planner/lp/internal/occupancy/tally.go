@@ -26,12 +26,13 @@ type option struct {
 // reading is a solution of a flow, ready to be tallied.
 type reading struct {
 	flow     *flow
-	x, worth []float64 // by column; by arc
+	x, worth []float64 // by column
 	mass     []float64 // by node
 }
 
 func (w *flow) reading(s linear.Solution) *reading {
-	r := &reading{w, s.X, w.worth(s.Prices), make([]float64, len(w.nodes))}
+	worth, _ := w.block.appraise(s.Prices)
+	r := &reading{w, s.X, worth, make([]float64, len(w.nodes))}
 	for _, a := range w.arcs {
 		r.mass[a.node] += max(s.X[a.column], 0)
 	}
@@ -56,7 +57,7 @@ func (r *reading) count(t *tally, arc, action int) {
 		o.occupancy += weight * x
 	}
 	weight *= r.mass[a.node] + negligible
-	o.worth, o.weight = o.worth+weight*r.worth[arc], o.weight+weight
+	o.worth, o.weight = o.worth+weight*r.worth[a.column], o.weight+weight
 }
 
 // chances returns each action's share of the occupancy, which is the paper's

@@ -8,6 +8,8 @@ type Whole struct {
 	Kinds []int32 // by row, for [linear.Fold]
 	Goals []int32 // the rows that require a probability, which is their right side
 
+	Ties int // how many rows belong to tables and agreements, not to flows
+
 	program *Program
 	rows    [][]int32 // by block and row of it
 }
@@ -24,7 +26,7 @@ func (p *Program) Whole() *Whole {
 	w.Row, w.Value = make([]int32, 0, entries), make([]float64, 0, entries)
 	for _, b := range p.blocks {
 		rows := w.number(b)
-		w.rows = append(w.rows, rows)
+		w.rows, w.Ties = append(w.rows, rows), w.Ties-b.nodes
 		for _, g := range b.goals {
 			w.Goals = append(w.Goals, rows[g.row])
 		}
@@ -39,6 +41,7 @@ func (p *Program) Whole() *Whole {
 		}
 		w.Cost, w.Value = append(w.Cost, b.Cost...), append(w.Value, b.Value...)
 	}
+	w.Ties += len(w.RHS)
 	return w
 }
 
