@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -23,16 +24,20 @@ func viewCommand() *cobra.Command {
 		Use:   "view",
 		Short: "Watch a running fleet in a browser, replan from there, or record it",
 		Long: "View serves a page on loopback that follows the fleet until Ctrl-C. It learns\n" +
-			"the mission from the planner. A simulated fleet needs --use-sim-time.",
-		Example: "  muster-ros view --use-sim-time\n  muster-ros view --page=false --record run.jsonl",
+			"from the planner what the mission is, and whether time is simulated.",
+		Example: "  muster-ros view\n  muster-ros view --page=false --record run.jsonl",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var v *view.View
-			err := serve(cmd, role{nodes: []string{view.NodeName}, start: func(_ context.Context, b *ros.Bus, end func()) (err error) {
-				options.Locate = s.Locate
-				v, err = startView(cmd, b, options, end)
-				return err
-			}})
+			err := serve(cmd, role{
+				nodes: []string{view.NodeName},
+				clock: func(b *ros.Bus) (bool, error) { return false, adoptClock(cmd, b) },
+				start: func(_ context.Context, b *ros.Bus, end func()) (err error) {
+					options.Locate = s.Locate
+					v, err = startView(cmd, b, options, end)
+					return err
+				},
+			})
 			if v == nil {
 				return err
 			}
@@ -48,6 +53,19 @@ func viewCommand() *cobra.Command {
 	cli.ViewFlags(cmd.Flags(), &options)
 	s.alignedFlag(cmd.Flags())
 	return cmd
+}
+
+// adoptClock gives --use-sim-time the planner's setting, unless the user set it.
+func adoptClock(cmd *cobra.Command, b *ros.Bus) error {
+	if cmd.Flag(simTimeFlag).Changed {
+		return nil
+	}
+	b.Log().Info("waiting for the planner")
+	simulated, err := view.Simulated(cmd.Context(), b)
+	if err != nil {
+		return err
+	}
+	return cmd.Flags().Set(simTimeFlag, strconv.FormatBool(simulated))
 }
 
 func startView(cmd *cobra.Command, b *ros.Bus, options view.Options, end func()) (*view.View, error) {

@@ -1,6 +1,8 @@
 package view
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -43,41 +45,54 @@ func prepare(path, magic, kind string) (string, error) {
 	return filepath.EvalSymlinks(path)
 }
 
-// recordFile is a recording on disk. An older one at its path stays until
-// there is something to put in its place.
+// recordFile is a recording on disk. It is created by the first write, so an
+// older one stays until there is something to put in its place.
 type recordFile struct {
-	*os.File
-	begun bool
+	path string
+	file *os.File
+	err  error // why it is cut short
 }
 
-func createRecording(path string) (*recordFile, error) {
+// newRecordFile finds out before a run whether it can be recorded at a path.
+func newRecordFile(path string) (*recordFile, error) {
 	path, err := prepare(path, recording.Magic, "a recording")
 	if err != nil {
 		return nil, err
 	}
+	_, absent := os.Lstat(path)
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, fileMode)
 	if err != nil {
 		return nil, err
 	}
-	return &recordFile{File: file}, nil
+	if err = file.Close(); absent != nil {
+		err = errors.Join(err, os.Remove(path))
+	}
+	return &recordFile{path: path}, err
 }
 
-func (f *recordFile) Write(p []byte) (int, error) {
-	if !f.begun {
-		if err := f.Truncate(0); err != nil {
-			return 0, err
+// append writes nothing after a failure, so an unfinished line is the last.
+// It returns the failure once.
+func (f *recordFile) append(lines []byte) error {
+	if f.err != nil {
+		return nil
+	}
+	if f.file == nil {
+		if f.file, f.err = os.Create(f.path); f.err != nil {
+			return f.err
 		}
-		f.begun = true
 	}
-	return f.File.Write(p)
+	_, f.err = f.file.Write(lines)
+	return f.err
 }
 
-// Close leaves no empty file behind.
-func (f *recordFile) Close() error {
-	if info, err := f.Stat(); err == nil && info.Size() == 0 {
-		_ = os.Remove(f.Name()) // if it stays, nothing is lost
+func (f *recordFile) close() error {
+	if f.file != nil {
+		f.err, f.file = cmp.Or(f.err, f.file.Close()), nil
 	}
-	return f.File.Close()
+	if f.err != nil {
+		return fmt.Errorf("the recording is cut short: %w", f.err)
+	}
+	return nil
 }
 
 // checkPage finds out before a run whether its page can be saved afterwards.

@@ -49,7 +49,6 @@ type View struct {
 	feed     viewer.Feed
 	server   *viewer.Server
 	file     *recordFile
-	fileErr  error
 	begun    bool
 }
 
@@ -66,21 +65,35 @@ func Start(b bus.Bus, options Options) (*View, error) {
 	if !options.Serve {
 		return v, nil
 	}
+	var err error
+	if v.server, err = viewer.Serve(options.Port, &v.feed, v.controls(b, node)); err != nil {
+		node.Close()
+		return nil, err
+	}
+	return v, nil
+}
+
+// controls carries the page's commands over to the bus's goroutine.
+func (v *View) controls(b bus.Bus, node bus.Node) viewer.Controls {
 	publish := topics.Replan.Publisher(node)
-	replan := func(r viewer.Request) (string, error) {
+	controls := viewer.Controls{Replan: func(r viewer.Request) (string, error) {
 		request := requestMessage(r)
 		b.Post(func() {
 			v.recorder.asked[request.ID] = describeRequest(request)
 			publish(request)
 		})
 		return request.ID, nil
+	}}
+	if v.options.SetSpeed != nil {
+		controls.SetSpeed = func(speed float64) {
+			b.Post(func() {
+				if !v.recorder.over { // after that, no page could lift a pause
+					v.options.SetSpeed(speed)
+				}
+			})
+		}
 	}
-	var err error
-	if v.server, err = viewer.Serve(options.Port, &v.feed, viewer.Controls{Replan: replan, SetSpeed: options.SetSpeed}); err != nil {
-		node.Close()
-		return nil, errors.Join(err, v.closeFile())
-	}
-	return v, nil
+	return controls
 }
 
 func (v *View) openFiles() (err error) {
@@ -92,7 +105,7 @@ func (v *View) openFiles() (err error) {
 		err = checkPage(page)
 	}
 	if record != "" && err == nil {
-		v.file, err = createRecording(record)
+		v.file, err = newRecordFile(record)
 	}
 	return err
 }
@@ -113,9 +126,9 @@ func (v *View) write(lines []byte) {
 	if v.options.Serve || v.options.HTML != "" {
 		_, _ = v.feed.Write(lines) // it never fails
 	}
-	if v.file != nil && v.fileErr == nil {
-		if _, v.fileErr = v.file.Write(lines); v.fileErr != nil {
-			v.log.Error("the recording stops here", "error", v.fileErr)
+	if v.file != nil {
+		if err := v.file.append(lines); err != nil {
+			v.log.Error("the recording stops here", "error", err)
 		}
 	}
 }
@@ -142,7 +155,10 @@ func (v *View) URL() string {
 // Finish completes the files with what has been seen. The page stays up.
 func (v *View) Finish() error {
 	v.recorder.finish()
-	err := errors.Join(v.recorder.err, v.closeFile())
+	err := v.recorder.err
+	if v.file != nil {
+		err = errors.Join(err, v.file.close())
+	}
 	if !v.begun && (v.options.Record != "" || v.options.HTML != "") {
 		return errors.Join(err, errors.New("no run was seen, so nothing was saved"))
 	}
@@ -150,16 +166,6 @@ func (v *View) Finish() error {
 		err = errors.Join(err, SavePage(v.options.HTML, &v.feed))
 	}
 	return err
-}
-
-func (v *View) closeFile() error {
-	if v.file == nil {
-		return nil
-	}
-	if err := errors.Join(v.fileErr, v.file.Close()); err != nil {
-		return fmt.Errorf("the recording is cut short: %w", err)
-	}
-	return nil
 }
 
 // Close stops serving the page.
