@@ -77,7 +77,7 @@ type checkedTask struct {
 }
 
 func check(cmd *cobra.Command, file string, m *mission.Mission) error {
-	traps, err := lint.Mission(m)
+	traps, err := unlessInterrupted(cmd, func() ([]lint.Warning, error) { return lint.Mission(m) })
 	if err != nil {
 		return err
 	}

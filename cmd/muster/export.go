@@ -90,7 +90,7 @@ func loadExported(cmd *cobra.Command, format exportFormat, argument, missionArgu
 			return nil, err
 		}
 	}
-	p, err := plan.LoadPlanOrRules(argument, m)
+	p, err := loadPolicies(cmd, argument, m)
 	if format.fromMission && (errors.Is(err, plan.ErrNotPlan) || errors.Is(err, fs.ErrNotExist)) {
 		m, err = loadMission(cmd, argument)
 		return &plan.Plan{Mission: m}, err

@@ -17,6 +17,7 @@ import (
 	"muster/cmd/internal/cli"
 	"muster/planner/input"
 	"muster/planner/mission"
+	"muster/planner/plan"
 	"muster/planner/task"
 )
 
@@ -113,7 +114,32 @@ func buildVersion() string {
 
 // loadMission reads a MISSION argument: a path, or the name of an example.
 func loadMission(cmd *cobra.Command, argument string) (*mission.Mission, error) {
-	return cli.LoadMission(argument, cmd.ErrOrStderr())
+	return unlessInterrupted(cmd, func() (*mission.Mission, error) { return cli.LoadMission(argument, cmd.ErrOrStderr()) })
+}
+
+// unlessInterrupted lets Ctrl-C end a command during work that takes no context
+// and has nothing to clean up, such as reading from a pipe.
+func unlessInterrupted[T any](cmd *cobra.Command, work func() (T, error)) (T, error) {
+	var (
+		result, none T
+		done         = make(chan error, 1)
+	)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-cmd.Context().Done():
+		return none, cmd.Context().Err()
+	}
+}
+
+// loadPolicies reads a PLAN_OR_RULES argument. For a plan, m may be nil.
+func loadPolicies(cmd *cobra.Command, path string, m *mission.Mission) (*plan.Plan, error) {
+	return unlessInterrupted(cmd, func() (*plan.Plan, error) { return plan.LoadPlanOrRules(path, m) })
 }
 
 // wantJSON reports whether --json was given.

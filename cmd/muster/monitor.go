@@ -54,14 +54,14 @@ func monitorTrace(cmd *cobra.Command, missionArgument, path string) error {
 	if err != nil {
 		return err
 	}
-	recorded, err := trace.Load(path, m)
+	recorded, err := unlessInterrupted(cmd, func() (*trace.Trace, error) { return trace.Load(path, m) })
 	if err != nil {
 		return err
 	}
 	for _, warning := range recorded.Warnings {
 		logf(cmd, "warning: %s", warning)
 	}
-	report, err := judgeTrace(m, recorded.States)
+	report, err := unlessInterrupted(cmd, func() (*traceObject, error) { return judgeTrace(m, recorded.States) })
 	if err != nil {
 		return err
 	}

@@ -52,7 +52,7 @@ func verify(cmd *cobra.Command, missionArgument, path string, seed uint64) (*pla
 	if err != nil {
 		return nil, err
 	}
-	p, err := plan.LoadPlanOrRules(path, m)
+	p, err := loadPolicies(cmd, path, m)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func verify(cmd *cobra.Command, missionArgument, path string, seed uint64) (*pla
 	return p, err
 }
 
-// checkOutput refuses, before the work is done, a path that a plan cannot be
+// checkOutput refuses, before the work is done, a path that cannot be
 // written to or that would overwrite one of the command's inputs.
 func checkOutput(path string, inputs ...string) error {
 	if path == "" {
@@ -87,7 +87,7 @@ func checkOutput(path string, inputs ...string) error {
 	}
 	for _, name := range append(inputs, inputs[0]+".yaml") {
 		if read, err := os.Stat(name); err == nil && os.SameFile(read, there) {
-			return fmt.Errorf("the plan would overwrite %s, which is being read; give -o another name", name)
+			return fmt.Errorf("the output would overwrite %s, which is being read; give it another name", name)
 		}
 	}
 	return nil

@@ -17,6 +17,9 @@ const (
 	// maxValues bounds the values of a YAML document, with its aliases
 	// expanded. Each costs about 200 bytes while it is read.
 	maxValues = 2_000_000
+
+	// bytesPerValue makes long text count as several values.
+	bytesPerValue = 32
 )
 
 // YAML parses the document and returns its root, which is absent on a fault.
@@ -120,7 +123,7 @@ func (c *yamlCheck) size(n *yaml.Node, depth int) int {
 	if strings.HasPrefix(n.Tag, "!") && !strings.HasPrefix(n.Tag, "!!") || n.Kind == yaml.ScalarNode && c.bareTag(n) {
 		c.doc.Fail(at, "YAML takes a leading ! for a tag; put the text in double quotes")
 	}
-	size := 1
+	size := 1 + len(n.Value)/bytesPerValue
 	for k := 0; k < len(n.Content) && c.doc.err == nil; k++ {
 		if size += c.size(n.Content[k], depth+1); size > maxValues {
 			c.doc.Fail(at, "with its aliases expanded, this has more than the limit of %d values", maxValues)

@@ -48,6 +48,7 @@ func Mission(m *mission.Mission) ([]Warning, error) {
 type linter struct {
 	m        *mission.Mission
 	warnings []Warning
+	crossed  int // edges followed so far
 }
 
 func (l *linter) warn(format string, args ...any) {

@@ -8,6 +8,10 @@ import (
 	"muster/planner/mission"
 )
 
+// mostCrossed bounds the edges that are followed, and so the time taken on a
+// dense graph, where too few neighbours is the least likely trap.
+const mostCrossed = 20_000_000
+
 // neighbors warns of each "exists" that the graph itself makes false.
 func (l *linter) neighbors(t *mission.Task) {
 	var visit func(f *logic.Formula, agents []int)
@@ -34,6 +38,9 @@ func (l *linter) exists(t *mission.Task, f *logic.Formula, agents []int) []int {
 		for _, hop := range f.Hops {
 			reached = l.cross(reached, hop, undefined)
 		}
+		if l.crossed > mostCrossed {
+			break
+		}
 		if len(reached) < f.Count {
 			short, fewest = append(short, l.m.Agents[agent].Name), min(fewest, len(reached))
 		}
@@ -55,6 +62,9 @@ func (l *linter) cross(from map[int]bool, hop logic.Test, undefined map[string]b
 	to := map[int]bool{}
 	for agent := range from {
 		a := &l.m.Agents[agent]
+		if l.crossed += len(a.Neighbors); l.crossed > mostCrossed {
+			break
+		}
 		for k, other := range a.Neighbors {
 			value, defined := l.m.Edges[a.Edges[k]].Values[hop.Name]
 			passes := hop.Any() || defined && hop.Passes(value)

@@ -1,10 +1,12 @@
 package mission
 
 import (
+	"fmt"
 	"path/filepath"
 	"strings"
 
 	"muster/planner/input"
+	"muster/planner/logic"
 )
 
 // version is the newest version of the mission format.
@@ -17,11 +19,12 @@ const (
 	MaxHorizon  = 10_000
 	MaxAgents   = 100_000
 
-	maxSquares = 250_000   // of the grid
-	maxStates  = 1_000_000 // of all the robots' distinct models together
-	maxEdges   = 1_000_000
-	maxChecks  = 1_000_000 // pairs of a task and an agent
-	maxReward  = 1e12      // keeps every sum of rewards finite and meaningful
+	maxSquares  = 250_000   // of the grid
+	maxStates   = 1_000_000 // of all the robots' distinct models together
+	maxEdges    = 1_000_000
+	maxChecks   = 1_000_000 // pairs of a task and an agent
+	maxFormulas = 1 << 20   // bytes of all distinct formulas together
+	maxReward   = 1e12      // keeps every sum of rewards finite and meaningful
 )
 
 // Load reads and checks a mission file. See [Parse].
@@ -41,6 +44,9 @@ func Parse(name string, data []byte) (*Mission, error) {
 	if err != nil {
 		return nil, err
 	}
+	if refuseCrowd(doc); doc.Err() != nil {
+		return nil, doc.Err()
+	}
 	m := newReader(doc).mission(doc.YAML(), false)
 	if doc.Err() != nil {
 		return nil, doc.Err()
@@ -48,6 +54,25 @@ func Parse(name string, data []byte) (*Mission, error) {
 	m.Warnings = doc.Warnings
 	return m, nil
 }
+
+// refuseCrowd finds from the text alone that a file lists too many agents, each
+// with its start, since parsing that many takes seconds.
+func refuseCrowd(doc *input.Document) {
+	if strings.Contains(doc.Text, "\npast:") {
+		return // each earlier mission lists its agents again
+	}
+	line, starts := 0, 0
+	for text := range strings.Lines(doc.Text) {
+		text, _, _ = strings.Cut(text, "#")
+		line, starts = line+1, starts+strings.Count(text, "start:")+strings.Count(text, `"start":`)
+		if starts > MaxAgents {
+			doc.Fail(input.Position{File: doc.Name, Line: line}, "%w", errTooManyAgents)
+			return
+		}
+	}
+}
+
+var errTooManyAgents = fmt.Errorf("the mission has more than the limit of %d agents", MaxAgents)
 
 // reader builds a mission section by section. A section is read only if those
 // before it had no fault, so it can rely on them.
@@ -57,15 +82,21 @@ type reader struct {
 
 	areaNames, modelNames, agentNames, fleetNames input.Names
 
-	models     []*Model
-	fleets     [][]int
-	stateNames map[*Model]*input.Names
-	states     int            // in the robots' models so far
-	edgeOf     map[[2]int]int // lower agent first
+	models       []*Model
+	fleets       [][]int
+	stateNames   map[*Model]*input.Names
+	kinds        map[robotKind]bool
+	states       int // at most, in the models of those kinds
+	formulas     map[string]*logic.Formula
+	formulaBytes int
+	edgeOf       map[[2]int]int // lower agent first
 }
 
 func newReader(doc *input.Document) *reader {
-	return &reader{doc: doc, m: &Mission{}, stateNames: map[*Model]*input.Names{}, edgeOf: map[[2]int]int{}}
+	return &reader{
+		doc: doc, m: &Mission{}, stateNames: map[*Model]*input.Names{}, kinds: map[robotKind]bool{},
+		formulas: map[string]*logic.Formula{}, edgeOf: map[[2]int]int{},
+	}
 }
 
 func (r *reader) failed() bool { return r.doc.Err() != nil }

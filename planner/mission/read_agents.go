@@ -9,11 +9,20 @@ import (
 )
 
 func (r *reader) readAgents(v input.Value) {
+	// All are read before any robot's model is built, so that a mission past
+	// the limit on states is refused first.
+	var (
+		fields []input.Fields
+		agents []Agent
+	)
 	for item := range v.Items() {
 		f := item.Fields("name", "count", "model", "start", "within", "slip", "committed")
-		agent := Agent{Name: f.Need("name").Name(), Within: Anywhere}
-		if r.readDynamics(&agent, f); r.failed() {
-			return
+		fields, agents = append(fields, f), append(agents, r.readDynamics(f))
+	}
+	for k := 0; k < len(agents) && !r.failed(); k++ {
+		f, agent := fields[k], agents[k]
+		if agent.Model == nil {
+			agent.Model = r.m.Map.Model(agent.Within, agent.Slip)
 		}
 		starts := r.readStarts(&agent, f.Need("start"))
 		switch count := f.Get("count"); {
@@ -50,7 +59,7 @@ func (r *reader) addFleet(f input.Fields, agent Agent, count int, starts []int) 
 func (r *reader) addAgent(f input.Fields, agent Agent, start int) {
 	switch {
 	case len(r.m.Agents) == MaxAgents:
-		f.Get("name").Fail("the mission has more than the limit of %d agents", MaxAgents)
+		f.Get("name").Fail("%w", errTooManyAgents)
 	case len(agent.Name) > input.MaxName:
 		f.Get("name").Fail("with its number, the name is longer than the limit of %d bytes", input.MaxName)
 	case r.fleetNames.Find(agent.Name) >= 0 || !r.agentNames.Add(agent.Name):
@@ -69,8 +78,10 @@ func (r *reader) addAgent(f input.Fields, agent Agent, start int) {
 	r.m.Agents = append(r.m.Agents, agent)
 }
 
-// readDynamics gives an agent its model.
-func (r *reader) readDynamics(agent *Agent, f input.Fields) {
+// readDynamics returns an agent with its name and either its model or, for a
+// robot, what its model is made from.
+func (r *reader) readDynamics(f input.Fields) Agent {
+	agent := Agent{Name: f.Need("name").Name(), Within: Anywhere}
 	mp, within, slip := r.m.Map, f.Get("within"), f.Get("slip")
 	switch model := f.Get("model"); {
 	case model.Present() && (within.Present() || slip.Present()):
@@ -88,14 +99,15 @@ func (r *reader) readDynamics(agent *Agent, f input.Fields) {
 		if within.Present() {
 			agent.Within = r.readWithin(within)
 		}
-		if r.failed() {
-			return
+		if kind := (robotKind{agent.Within, agent.Slip}); !r.kinds[kind] && !r.failed() {
+			top, left, bottom, right := mp.rectangle(agent.Within)
+			r.kinds[kind], r.states = true, r.states+(bottom-top+1)*(right-left+1)
 		}
-		agent.Model = mp.Model(agent.Within, agent.Slip)
-		if r.namesOf(agent.Model); r.states > maxStates {
+		if r.states > maxStates {
 			f.Get("name").Fail("robots with different within or slip have more than the limit of %d states together", maxStates)
 		}
 	}
+	return agent
 }
 
 func (r *reader) readWithin(v input.Value) [2]int {
@@ -115,7 +127,6 @@ func (r *reader) readWithin(v input.Value) [2]int {
 func (r *reader) namesOf(model *Model) *input.Names {
 	if r.stateNames[model] == nil {
 		r.stateNames[model] = model.StateNames()
-		r.states += len(model.States)
 	}
 	return r.stateNames[model]
 }

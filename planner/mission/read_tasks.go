@@ -39,10 +39,7 @@ func (r *reader) readTasks(v, horizon input.Value) {
 
 // readFormula also lengthens the mission's horizon to fit, unless it is fixed.
 func (r *reader) readFormula(task *Task, v input.Value, words *vocabulary, fixed bool) {
-	formula, err := logic.Parse(v.Text())
-	if err == nil {
-		err = words.check(formula)
-	}
+	formula, err := r.formula(v.Text(), words)
 	if err != nil {
 		v.Fail("task %q: %w", task.Name, err)
 		return
@@ -61,4 +58,20 @@ func (r *reader) readFormula(task *Task, v input.Value, words *vocabulary, fixed
 	default:
 		r.m.Horizon = max(r.m.Horizon, needed)
 	}
+}
+
+// formula parses and checks each distinct text once.
+func (r *reader) formula(text string, words *vocabulary) (*logic.Formula, error) {
+	if known, ok := r.formulas[text]; ok {
+		return known, nil
+	}
+	formula, err := logic.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if r.formulaBytes += len(text); r.formulaBytes > maxFormulas {
+		return nil, fmt.Errorf("the distinct formulas together are longer than the limit of %d MiB", maxFormulas>>20)
+	}
+	r.formulas[text] = formula
+	return formula, words.check(formula)
 }

@@ -189,6 +189,29 @@ func TestFleetsAndGraphs(t *testing.T) {
 	}
 }
 
+func TestLimitsRefuseBeforeAnythingLargeIsBuilt(t *testing.T) {
+	const one = "agents: [{name: r, start: r0c0}]\n"
+	square := func(side int) string {
+		return "map:\n  grid:\n  - &row " + strings.Repeat(". ", side) + "\n" + strings.Repeat("  - *row\n", side-1)
+	}
+	var slips strings.Builder
+	for k := range 200 {
+		fmt.Fprintf(&slips, "- {name: r%d, start: r0c0, slip: 0.%03d}\n", k, k)
+	}
+	for want, text := range map[string]string{
+		"limit of 16 MiB":         strings.Repeat("#", 17<<20),
+		"limit of 100000 agents":  square(1) + "agents:\n" + strings.Repeat("- {name: r, start: r0c0}\n", 100001),
+		"limit of 250000 squares": square(501) + one,
+		"limit of 1000000 states": square(100) + "agents:\n" + slips.String(),
+		"limit of 1000000 pairs":  fleet(50000, "[]") + "\ntasks:\n" + strings.Repeat("- {formula: home, probability: 1}\n", 21),
+		"aliases expanded":        square(1) + one + "tasks:\n- &t {formula: " + strings.Repeat("a|", 4000) + "a}\n" + strings.Repeat("- *t\n", 10000),
+	} {
+		if _, err := mission.Parse("m.yaml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
 func TestBlockedAreasAreLeftAndAvoided(t *testing.T) {
 	m := parse(t, `
 map: {grid: [". B B B . # B B"], legend: {B: {blocked: yes}}}

@@ -34,13 +34,19 @@ func (m *Map) Model(within [2]int, slip float64) *Model {
 	return known.(*Model)
 }
 
-func (m *Map) newModel(within [2]int, slip float64) *Model {
+// rectangle returns the first and last row and column of a robot's Within.
+func (m *Map) rectangle(within [2]int) (top, left, bottom, right int) {
 	if within == Anywhere {
-		within = [2]int{0, len(m.Grid) - 1}
+		return 0, 0, m.Rows - 1, m.Cols - 1
 	}
+	return within[0] / m.Cols, within[0] % m.Cols, within[1] / m.Cols, within[1] % m.Cols
+}
+
+func (m *Map) newModel(within [2]int, slip float64) *Model {
+	top, left, bottom, right := m.rectangle(within)
 	model, stateOf := &Model{}, map[int]int{}
-	for row := within[0] / m.Cols; row <= within[1]/m.Cols; row++ {
-		for col := within[0] % m.Cols; col <= within[1]%m.Cols; col++ {
+	for row := top; row <= bottom; row++ {
+		for col := left; col <= right; col++ {
 			if area := m.At(row, col); area >= 0 {
 				a := &m.Areas[area]
 				stateOf[area] = len(model.States)
