@@ -126,6 +126,30 @@ func (e *editor) anneal(active []int, growth float64, sweeps int) {
 // slack in their checks, or mend the checks that are broken. A response is
 // kept only if it raises the draft's merit. It returns the agents that changed.
 func (e *editor) spend(agents []int, share float64) (changed []int) {
+	for _, wave := range e.waves(agents) {
+		changed = append(changed, e.spendInWave(wave, share)...)
+	}
+	return changed
+}
+
+// skim is a quick sweep of spend. It passes over an agent once others have used
+// up the slack in one of its checks, since it seldom has much to gain then.
+func (e *editor) skim(agents []int) {
+	before := e.risks.clone()
+	for _, wave := range e.waves(agents) {
+		e.spendInWave(slices.DeleteFunc(wave, func(i int) bool {
+			return slices.ContainsFunc(e.agents[i].duties, func(d duty) bool {
+				had := e.allowance(d.check) - before.at(d.check)
+				return had > 0 && e.allowance(d.check)-e.risks.at(d.check) < had/8
+			})
+		}), 1)
+	}
+}
+
+func (e *editor) spendInWave(wave []int, share float64) (changed []int) {
+	if e.tired() {
+		return nil
+	}
 	ask := func(i int) *request {
 		r := e.request(e.draft, i, e.detail)
 		r.aim = budgeted
@@ -135,14 +159,9 @@ func (e *editor) spend(agents []int, share float64) (changed []int) {
 		}
 		return r
 	}
-	for _, wave := range e.waves(agents) {
-		if e.tired() {
-			break
-		}
-		for n, offer := range e.responses(wave, ask) {
-			if offer.risks != nil && e.takeIfBetter(wave[n], offer) {
-				changed = append(changed, wave[n])
-			}
+	for n, offer := range e.responses(wave, ask) {
+		if offer.risks != nil && e.takeIfBetter(wave[n], offer) {
+			changed = append(changed, wave[n])
 		}
 	}
 	return changed

@@ -51,7 +51,7 @@ type Options struct {
 const (
 	baseWork     = 6e9
 	workPerAgent = 2e7
-	leastWork    = 5e7
+	leastWork    = 2e7
 	closeEnough  = 0.02
 	optimal      = 1e-6
 
@@ -132,7 +132,7 @@ func (s *search) firstPlan() {
 		s.offer(s.newStart())
 	}
 	before := s.work
-	s.offerBest(s.edit(s.roles.clone(), 0, s.budget/6, func(e *editor) { e.spend(s.tied(), 1) }))
+	s.offerBest(s.edit(s.roles.clone(), 0, s.budget/6, func(e *editor) { e.skim(s.tied()) }))
 	s.unspent, s.nextPolish = false, s.work+2*(s.work-before)
 }
 

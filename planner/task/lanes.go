@@ -101,6 +101,26 @@ func (g *gate) lanes(scope []int, cases [][]Case, values []Lanes) (holds Lanes) 
 		}
 		return holds
 	}
+	switch g.need {
+	case len(g.inputs):
+		holds = ^Lanes(0)
+		for _, input := range g.inputs {
+			holds &= values[input]
+		}
+	case 1:
+		for _, input := range g.inputs {
+			holds |= values[input]
+		}
+	default:
+		holds = g.threshold(values)
+	}
+	if g.negate {
+		return ^holds
+	}
+	return holds
+}
+
+func (g *gate) threshold(values []Lanes) Lanes {
 	var room [8]Lanes
 	enough := slices.Grow(room[:0], g.need+1)[:g.need+1] // enough[n]: n or more inputs so far hold
 	enough[0] = ^Lanes(0)
@@ -108,9 +128,6 @@ func (g *gate) lanes(scope []int, cases [][]Case, values []Lanes) (holds Lanes) 
 		for n := g.need; n > 0; n-- {
 			enough[n] |= enough[n-1] & values[input]
 		}
-	}
-	if g.negate {
-		return ^enough[g.need]
 	}
 	return enough[g.need]
 }
