@@ -132,33 +132,3 @@ func (d *desk) sampleRisk(c *task.Check, chains []chain.Chain) float64 {
 	risk := float64(failed) / runs
 	return min(1, risk+sampleErrors*math.Sqrt((risk*(1-risk)+2.0/runs)/runs))
 }
-
-// memo remembers recent results by a hash of what they depend on. It keeps two
-// generations, so that its memory is bounded and what is in use survives.
-type memo[T any] struct {
-	mutex      sync.Mutex
-	young, old map[uint64]T
-}
-
-const generation = 1 << 11
-
-func (m *memo[T]) get(key uint64, compute func() T) T {
-	m.mutex.Lock()
-	value, ok := m.young[key]
-	if ok {
-		m.mutex.Unlock()
-		return value
-	}
-	value, ok = m.old[key]
-	m.mutex.Unlock()
-	if !ok {
-		value = compute()
-	}
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if m.young == nil || len(m.young) >= generation {
-		m.young, m.old = map[uint64]T{}, m.young
-	}
-	m.young[key] = value
-	return value
-}

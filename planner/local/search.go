@@ -49,7 +49,7 @@ type Options struct {
 // baseWork and workPerAgent for each agent. Once it has done leastWork it stops
 // as soon as its reward is within closeEnough of the bound.
 const (
-	baseWork     = 6e9
+	baseWork     = 4e9
 	workPerAgent = 2e7
 	leastWork    = 2e7
 	closeEnough  = 0.02
@@ -57,6 +57,9 @@ const (
 
 	// patience is how many rounds in a row may bring nothing.
 	patience = 6
+
+	// persistence multiplies work and patience while some task is not met.
+	persistence = 3
 )
 
 // Plan returns a policy for each agent of a mission that is not coupled. The
@@ -75,7 +78,7 @@ func (o *office) plan(ctx context.Context, options Options) []*policy.Policy {
 	if s.Effort == 0 {
 		s.Effort = 1
 	}
-	s.budget = int(min(s.Effort*(baseWork+workPerAgent*float64(len(o.agents))), math.MaxInt/4))
+	s.budget = int(min(s.Effort*(baseWork+workPerAgent*float64(len(o.agents))), math.MaxInt/(2*persistence)))
 	s.firstPlan()
 	for round, idle := 1, 0; len(o.checks) > 0 && !s.done(idle); round++ {
 		if idle++; s.round(round) {
@@ -116,7 +119,12 @@ func (s *search) edit(d *draft, detail, work int, do func(e *editor)) *draft {
 }
 
 // left returns the work that the search may still do.
-func (s *search) left() int { return s.budget - s.work }
+func (s *search) left() int {
+	if !s.feasible(s.best) {
+		return persistence*s.budget - s.work
+	}
+	return s.budget - s.work
+}
 
 // tied returns the agents that some check can see.
 func (s *search) tied() []int {
@@ -156,7 +164,7 @@ func (s *search) newStart() *draft {
 	default:
 		price = s.scale * math.Exp2(float64(s.random.IntN(7)))
 	}
-	return s.edit(s.newDraft(price), 0, s.budget/2, func(e *editor) {
+	return s.edit(s.newDraft(price), 0, max(s.left()/2, s.budget/4), func(e *editor) {
 		start(e)
 		e.anneal(s.tied(), growth, sweeps)
 	})
@@ -245,7 +253,7 @@ func (s *search) done(idle int) bool {
 		}
 	}
 	if !s.feasible(s.best) {
-		idle /= 3
+		idle /= persistence
 	}
 	return idle >= patience && !endless
 }
