@@ -46,6 +46,7 @@ def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, then describe the robot."""
     required = [DeclareLaunchArgument(name, description=text) for name, text in REQUIRED.items()]
     optional = [
-        DeclareLaunchArgument(name, default_value="", description=text) for name, text in (FLAGS | TOPICS | OTHERS).items()
+        DeclareLaunchArgument(name, default_value="", description=text)
+        for name, text in (FLAGS | TOPICS | OTHERS).items()
     ]
     return LaunchDescription([*required, *optional, OpaqueFunction(function=robot)])

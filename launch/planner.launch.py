@@ -40,10 +40,15 @@ def station(context: LaunchContext) -> list[Node]:
             respawn_delay=2.0,
         )
 
-    nodes = [process(["planner", given["mission"]], SHARED_FLAGS | PLANNER_FLAGS), process(["monitor", given["mission"]], SHARED_FLAGS)]
+    nodes = [
+        process(["planner", given["mission"]], SHARED_FLAGS | PLANNER_FLAGS),
+        process(["monitor", given["mission"]], SHARED_FLAGS),
+    ]
     if given.get("rviz", "").lower() in ("true", "1"):
         view = PathJoinSubstitution([FindPackageShare("muster"), "config", "muster.rviz"])
-        nodes.append(Node(package="rviz2", executable="rviz2", namespace=given.get("namespace"), arguments=["-d", view]))
+        nodes.append(
+            Node(package="rviz2", executable="rviz2", namespace=given.get("namespace"), arguments=["-d", view])
+        )
     return nodes
 
 

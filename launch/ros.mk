@@ -4,7 +4,6 @@
 APT_PACKAGES += cmake g++ python3-dev python3-venv iproute2 nftables
 TEST_TARGETS += test-ros
 
-GOLANGCI_LINT ?= golangci-lint
 ROS_PACKAGES := ./cmd/muster-ros/... ./msgs/ ./nodes/bus/ros/... ./nodes/internal/rcl/...
 ROS_PYTEST := python3 -m pytest -q -p no:cacheprovider
 

@@ -7,7 +7,9 @@ from muster_msgs.msg import Goal, Report
 def test_planner_and_executors_are_killed_and_carry_on(spawn, client, tmp_path):
     def role(*words):
         state = tmp_path / "-".join(words)
-        return spawn("muster-ros", words[0], FIELD, *words[1:], "--state-dir", state, "--ros-args", "-p", "use_sim_time:=true")
+        return spawn(
+            "muster-ros", words[0], FIELD, *words[1:], "--state-dir", state, "--ros-args", "-p", "use_sim_time:=true"
+        )
 
     goals = {robot: client.record(Goal, f"/{robot}/goal", LATCHED) for robot in FIELD_ROBOTS}
     reports = client.record(Report, "/muster/reports")

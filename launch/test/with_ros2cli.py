@@ -30,7 +30,18 @@ def test_planner_and_field_launch(spawn, connect, tmp_path):
     common = {"mission": FIELD, "namespace": "/site", "use_sim_time": "true", "params_file": parameters}
     client = connect("/site")
     commands = client.record(TwistStamped, "/ant_base")
-    spawn("muster-ros", "simulator", FIELD, "--speed=2", "--stamped", "--ros-args", "-r", "__ns:=/site", "-r", "/site/ant/cmd_vel:=/ant_base")
+    spawn(
+        "muster-ros",
+        "simulator",
+        FIELD,
+        "--speed=2",
+        "--stamped",
+        "--ros-args",
+        "-r",
+        "__ns:=/site",
+        "-r",
+        "/site/ant/cmd_vel:=/ant_base",
+    )
     launches = [launch(spawn, "planner.launch.py", seed=3, **common)]
     for robot in FIELD_ROBOTS:
         own = {"cmd_vel": "/ant_base"} if robot == "ant" else {}

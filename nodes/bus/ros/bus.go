@@ -45,6 +45,7 @@ type Bus struct {
 	ready     []*rcl.Subscription
 	polled    time.Time
 	closing   bool
+	working   int // calls of Node.Go that have not finished
 	// interrupt is set from other goroutines, along with waking the context.
 	interrupt atomic.Bool
 }
@@ -115,7 +116,7 @@ func (b *Bus) Run(ctx context.Context) error {
 func (b *Bus) turn() error {
 	b.interrupt.Store(false)
 	b.clock.advance(b)
-	if err := b.settle(); err != nil {
+	if err := b.local.Settle(); err != nil {
 		return err
 	}
 	wait := min(b.clock.until(b.local.NextTimer()), longestWait)
@@ -140,10 +141,6 @@ func (b *Bus) turn() error {
 	b.polled = time.Now()
 	return nil
 }
-
-// settle calls everything that needs neither time nor a message from outside.
-// It returns the failure of a node, if there has been one.
-func (b *Bus) settle() error { return b.local.Advance(0) }
 
 // Close implements [bus.Bus], and leaves the graph.
 func (b *Bus) Close() error {

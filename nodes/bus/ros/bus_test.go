@@ -170,6 +170,26 @@ func TestSimulatedTimeSkipsNoTimerAndIsPublished(t *testing.T) {
 	}
 }
 
+func TestSimulatedTimeIsRealDuringSlowWork(t *testing.T) {
+	b := open(t)
+	b.Simulate(1e6)
+	n, began, done := b.Node("planner"), time.Now(), false
+	n.Go(func(context.Context) { time.Sleep(50 * time.Millisecond) }, func() { done = true })
+	runUntil(t, b, func() bool { return done })
+	if n.Now() > time.Since(began) {
+		t.Errorf("%v of work took %v of simulated time", time.Since(began), n.Now())
+	}
+	runUntil(t, b, func() bool { return n.Now() > 10*time.Minute })
+}
+
+func TestSetTimeFromAnotherGoroutineHolds(t *testing.T) {
+	b := open(t)
+	b.Simulate(0)
+	n := b.Node("bridge")
+	go b.Post(func() { b.SetTime(time.Hour) })
+	runUntil(t, b, func() bool { return n.Now() == time.Hour })
+}
+
 func TestFollowClockWaitsForTheTime(t *testing.T) {
 	b := open(t)
 	send := newOutsider(t, b).sender("/clock", new(msgs.Clock))

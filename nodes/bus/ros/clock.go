@@ -49,11 +49,13 @@ func (drivenClock) advance(*Bus)                      {}
 func (drivenClock) until(time.Duration) time.Duration { return longestWait }
 
 // pacedClock goes from timer to timer at a multiple of real time. If the
-// machine cannot keep up it slows down, and skips nothing.
+// machine cannot keep up it slows down, and skips nothing. While a node has slow
+// work under way it is no faster than real time, so that a plan takes as many of
+// the mission's seconds as it would in the field.
 type pacedClock struct {
-	speed     float64
-	real      time.Time // when the clock read simulated
-	simulated time.Duration
+	speed, fullSpeed float64
+	real             time.Time // when the clock read simulated
+	simulated        time.Duration
 }
 
 const (
@@ -64,6 +66,13 @@ const (
 )
 
 func (c *pacedClock) advance(b *Bus) {
+	speed := c.fullSpeed
+	if b.working > 0 {
+		speed = min(speed, 1)
+	}
+	if speed != c.speed {
+		c.speed, c.real, c.simulated = speed, time.Now(), b.local.Now()
+	}
 	due := b.local.NextTimer()
 	wait := c.until(due)
 	if wait > 0 {
@@ -88,7 +97,7 @@ func (b *Bus) Simulate(speed float64) {
 	b.local.SetTime(0)
 	b.leaveSystemClock()
 	if speed > 0 {
-		b.clock = &pacedClock{speed: speed, real: time.Now()}
+		b.clock = &pacedClock{fullSpeed: speed}
 		b.main.Every(pacedTick, func() {})
 	}
 }

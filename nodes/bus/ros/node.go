@@ -72,10 +72,11 @@ func (n *node) Jumped() time.Duration { return n.bus.jumped }
 
 // Go differs from the local node's in that finishing wakes the middleware's wait.
 func (n *node) Go(work func(context.Context), done func()) {
+	n.bus.working++
 	n.Node.Go(func(ctx context.Context) {
 		work(ctx)
 		n.bus.Post(func() {
-			if !n.closed {
+			if n.bus.working--; !n.closed {
 				done()
 			}
 		})

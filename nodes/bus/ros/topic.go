@@ -184,7 +184,7 @@ func (l *listener) drain() {
 			continue
 		}
 		l.handle(l.message)
-		if l.node.bus.settle() != nil {
+		if l.node.bus.local.Settle() != nil {
 			return
 		}
 	}
