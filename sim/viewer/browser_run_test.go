@@ -81,7 +81,7 @@ func rescuePage(t testing.TB, robots string) string {
 		err = os.WriteFile(mission, text, 0o666)
 	}
 	if err == nil {
-		text, err = muster(t, "run", mission, "--html", html).CombinedOutput()
+		text, err = muster(t, "run", mission, "--time-limit", "5s", "--html", html).CombinedOutput()
 	}
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)

@@ -51,7 +51,7 @@ function allTasksRow(plan, step) {
 
 function rewardRow(plan, totals, over) {
   const earlier = plan.earlier ?? 0;
-  const bound = plan.upper_bound === undefined ? "expected" : `bound ${decimal(Math.ceil(10 * (earlier + plan.upper_bound)) / 10)}`;
+  const bound = plan.upper_bound === undefined ? "expected" : `bound ${decimal(Math.ceil(10 * (earlier + plan.upper_bound) - 1e-3) / 10)}`;
   const note = plan.earlier === undefined ? `from step ${plan.first_step} on` : bound;
   return row("Reward", [decimal(earlier + plan.reward), el("small", note)], [decimal(totals?.reward ?? 0), !over && el("small", "so far")]);
 }

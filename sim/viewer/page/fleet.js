@@ -77,7 +77,7 @@ class Fleet {
   /** Draws the edges, fainter the more there are. */
   #drawGraph(pen, { edges }) {
     const { xs, ys } = this;
-    stroke(pen, INK.open, 1 / devicePixelRatio, clamp(1.9 / Math.sqrt(edges.length), 0.06, 0.5) * Math.sqrt(devicePixelRatio), () => {
+    stroke(pen, INK.open, 1 / devicePixelRatio, clamp(1.9 / Math.sqrt(edges.length), 0.1, 0.5) * Math.sqrt(devicePixelRatio), () => {
       for (const [a, b] of edges) if (!Number.isNaN(xs[a] + xs[b])) segment(pen, xs[a], ys[a], xs[b], ys[b]);
     });
   }

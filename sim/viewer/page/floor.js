@@ -80,6 +80,7 @@ function showLegend(plan) {
     draw(freshPen(swatch, 16, 16));
     return el("li", swatch, name);
   };
+  for (const name of ["goals", "trails"]) byId("layers").elements[name].parentElement.hidden = !plan.map;
   fill(byId("legend"),
     plan.labels.slice(0, LONGEST_LIST).map((label) => entry(label, (pen) => paintLabels(pen, [label], 0, 0, 16, 16))),
     plan.map?.obstacles && entry("rubble", (pen) => drawRubble(pen, [[2, 6], [9, 2], [14, 8], [11, 14], [4, 13]])),
