@@ -572,6 +572,9 @@ type ReplanResult struct {
 	// switch_step. In a refusal it is that of the best plan found, if any.
 	Certificate Certificate `json:"certificate"`
 	Restarted   []Restart   `json:"restarted"`
+	// Entries of the certificate whose requirement is lowered to what the old plan
+	// still gave, because chance has put the mission's own out of reach.
+	AtRisk []TaskCertificate `json:"at_risk"`
 }
 
 // TypeName returns the name of the type in ROS 2.
@@ -588,6 +591,10 @@ func (m *ReplanResult) encode(e *cdr.Encoder) {
 	for i := range m.Restarted {
 		m.Restarted[i].encode(e)
 	}
+	e.Length("at_risk", len(m.AtRisk), 0)
+	for i := range m.AtRisk {
+		m.AtRisk[i].encode(e)
+	}
 }
 
 func (m *ReplanResult) decode(d *cdr.Decoder) {
@@ -597,9 +604,13 @@ func (m *ReplanResult) decode(d *cdr.Decoder) {
 	m.Revision = d.Uint32()
 	m.SwitchStep = d.Uint32()
 	m.Certificate.decode(d)
-	m.Restarted = cdr.Make[Restart](d.Length("restarted", 9, 0))
+	m.Restarted = cdr.Make[Restart](d.Length("restarted", 10, 0))
 	for i := range m.Restarted {
 		m.Restarted[i].decode(d)
+	}
+	m.AtRisk = cdr.Make[TaskCertificate](d.Length("at_risk", 36, 0))
+	for i := range m.AtRisk {
+		m.AtRisk[i].decode(d)
 	}
 }
 
@@ -670,6 +681,8 @@ type Restart struct {
 	Agent string `json:"agent"`
 	// False if the task was not broken yet, but out of reach even for the old plan.
 	Broken bool `json:"broken"`
+	// Too few steps are left for another attempt, so the new plan ignores the task.
+	Dropped bool `json:"dropped"`
 }
 
 // TypeName returns the name of the type in ROS 2.
@@ -679,12 +692,14 @@ func (m *Restart) encode(e *cdr.Encoder) {
 	e.String("task", m.Task, 0)
 	e.String("agent", m.Agent, 0)
 	e.Bool(m.Broken)
+	e.Bool(m.Dropped)
 }
 
 func (m *Restart) decode(d *cdr.Decoder) {
 	m.Task = d.String("task", 0)
 	m.Agent = d.String("agent", 0)
 	m.Broken = d.Bool()
+	m.Dropped = d.Bool()
 }
 
 // Revision is the ROS 2 message muster_msgs/Revision.
@@ -695,10 +710,11 @@ type Revision struct {
 	Number uint32 `json:"number"`
 	// The step that it was planned from, where its changes to the mission take
 	// effect. Except in the first revision, the robots switch to it one step later.
-	Step        uint32          `json:"step"`
-	Requests    []ReplanRequest `json:"requests"`
-	Restarted   []Restart       `json:"restarted"`
-	Certificate Certificate     `json:"certificate"`
+	Step        uint32            `json:"step"`
+	Requests    []ReplanRequest   `json:"requests"`
+	Restarted   []Restart         `json:"restarted"`
+	Certificate Certificate       `json:"certificate"`
+	AtRisk      []TaskCertificate `json:"at_risk"`
 }
 
 // TypeName returns the name of the type in ROS 2.
@@ -716,6 +732,10 @@ func (m *Revision) encode(e *cdr.Encoder) {
 		m.Restarted[i].encode(e)
 	}
 	m.Certificate.encode(e)
+	e.Length("at_risk", len(m.AtRisk), 0)
+	for i := range m.AtRisk {
+		m.AtRisk[i].encode(e)
+	}
 }
 
 func (m *Revision) decode(d *cdr.Decoder) {
@@ -725,11 +745,15 @@ func (m *Revision) decode(d *cdr.Decoder) {
 	for i := range m.Requests {
 		m.Requests[i].decode(d)
 	}
-	m.Restarted = cdr.Make[Restart](d.Length("restarted", 9, 0))
+	m.Restarted = cdr.Make[Restart](d.Length("restarted", 10, 0))
 	for i := range m.Restarted {
 		m.Restarted[i].decode(d)
 	}
 	m.Certificate.decode(d)
+	m.AtRisk = cdr.Make[TaskCertificate](d.Length("at_risk", 36, 0))
+	for i := range m.AtRisk {
+		m.AtRisk[i].decode(d)
+	}
 }
 
 // Reward is the ROS 2 message muster_msgs/Reward.
@@ -815,7 +839,7 @@ func (m *RunningMission) encode(e *cdr.Encoder) {
 func (m *RunningMission) decode(d *cdr.Decoder) {
 	m.Run = d.String("run", 0)
 	m.Mission = d.String("mission", 0)
-	m.Revisions = cdr.Make[Revision](d.Length("revisions", 94, 0))
+	m.Revisions = cdr.Make[Revision](d.Length("revisions", 98, 0))
 	for i := range m.Revisions {
 		m.Revisions[i].decode(d)
 	}

@@ -78,7 +78,7 @@ func runCommand() *cobra.Command {
 	flags.StringVar(&f.requests, "requests", "", "send the replanning requests in this `FILE` during the run")
 	flags.StringVar(&f.trace, "trace", "", "write every agent's state at each step to this CSV `FILE`")
 	flags.StringVar(&planning.Method, "method", "auto", "how to plan and replan: "+strings.Join(planner.Methods(), ", "))
-	flags.Var((*secondsValue)(&planning.TimeLimit), "time-limit", "how long to spend on the first plan, as in muster plan")
+	flags.Var((*secondsValue)(&planning.TimeLimit), "time-limit", "how long to spend on the first plan, and the most to spend on a later one")
 	flags.BoolVar(&f.fleet.Planner.Insist, "insist", false, "follow the plan even if it is not certified")
 	flags.BoolVar(&f.fleet.Executor.EmulateSlip, "slip", false, "make moves fail as often as the mission's slip says")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "log what the nodes do, not only what goes wrong")

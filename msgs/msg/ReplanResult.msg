@@ -12,3 +12,6 @@ uint32 switch_step
 # switch_step. In a refusal it is that of the best plan found, if any.
 Certificate certificate
 Restart[] restarted
+# Entries of the certificate whose requirement is lowered to what the old plan
+# still gave, because chance has put the mission's own out of reach.
+TaskCertificate[] at_risk

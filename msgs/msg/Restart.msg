@@ -4,3 +4,5 @@ string task
 string agent
 # False if the task was not broken yet, but out of reach even for the old plan.
 bool broken
+# Too few steps are left for another attempt, so the new plan ignores the task.
+bool dropped

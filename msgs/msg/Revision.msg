@@ -8,3 +8,4 @@ uint32 step
 ReplanRequest[] requests
 Restart[] restarted
 Certificate certificate
+TaskCertificate[] at_risk

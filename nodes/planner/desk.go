@@ -157,20 +157,33 @@ func acceptance(id string, revision *msgs.Revision, guessed []string) *msgs.Repl
 		reason += fmt.Sprintf(": each task holds with probability at least %.4f", math.Floor(worst*1e4)/1e4)
 	}
 	reason += fmt.Sprintf("; reward %.1f from step %d on; the robots switch at step %d", c.Reward, revision.Step, revision.Step+1)
-	if len(revision.Restarted) > 0 {
-		var names []string
-		for _, r := range revision.Restarted {
-			names = append(names, r.Task+" at "+r.Agent)
+	var restarted, dropped, atRisk []string
+	for _, r := range revision.Restarted {
+		if r.Dropped {
+			dropped = append(dropped, r.Task+" at "+r.Agent)
+		} else {
+			restarted = append(restarted, r.Task+" at "+r.Agent)
 		}
-		reason += "; restarted, being broken or out of reach already: " + list(names)
 	}
-	if len(guessed) > 0 {
-		reason += "; taken to have followed the old plan, for lack of reports: " + list(guessed)
+	for _, t := range revision.AtRisk {
+		atRisk = append(atRisk, fmt.Sprintf("%s at %s (%g)", t.Task, t.Agent, t.Required))
 	}
+	reason += clause("below the mission's probability by bad luck, and held to what the old plan still gave", atRisk) +
+		clause("broken or out of reach already, and restarted", restarted) +
+		clause("broken or out of reach already, with too few steps left to restart", dropped) +
+		clause("taken to have followed the old plan, for lack of reports", guessed)
 	return &msgs.ReplanResult{
 		ID: id, Accepted: true, Reason: reason,
-		Revision: revision.Number, SwitchStep: revision.Step + 1, Certificate: *c, Restarted: revision.Restarted,
+		Revision: revision.Number, SwitchStep: revision.Step + 1, Certificate: *c,
+		Restarted: revision.Restarted, AtRisk: revision.AtRisk,
 	}
+}
+
+func clause(what string, names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
+	return "; " + what + ": " + list(names)
 }
 
 // list joins the first few names.

@@ -175,6 +175,21 @@ func TestARestartedPlannerPicksUpTheMission(t *testing.T) {
 	}
 }
 
+// The files are of a run that was at step 3.5, with r0c0 blocked from step 1.
+func TestEveryNodeResumesFromVersion1Files(t *testing.T) {
+	r := yard(t, quick).OnDisk()
+	if err := os.CopyFS(r.Planner.StateDir, os.DirFS("testdata/state-v1")); err != nil {
+		t.Fatal(err)
+	}
+	r.Bus.SetTime(56 * time.Second)
+	r.Start().Finish()
+	r.Flawless()
+	avoids(t, r, "r0c0", 3)
+	if r.Status.Run != "saved" || r.Progress.Revision != 2 || r.Puppets["a"].Goals[0].Step != 3 {
+		t.Errorf("status %+v, goals %+v", r.Status, r.Puppets["a"].Goals)
+	}
+}
+
 func TestAPlannerThatForgotTheRunDoesNotUpsetIt(t *testing.T) {
 	r := yard(t, quick).Start()
 	r.Until(3.3)

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -20,7 +21,8 @@ const (
 	// maxAttempts bounds the plans and rechecks made for one request.
 	maxAttempts = 8
 
-	// longestPlanning is the real time after which a method must return what it has.
+	// longestPlanning is the real time after which a method must return what it
+	// has, unless the options give another.
 	longestPlanning = 2 * time.Minute
 
 	// startPatience is the steps for which a request waits for the run to start.
@@ -175,7 +177,7 @@ func (n *node) work(slow func(context.Context) (*replan.Proposal, error), done f
 	var p *replan.Proposal
 	var err error
 	n.Go(func(ctx context.Context) {
-		ctx, timeUp := context.WithTimeout(ctx, longestPlanning)
+		ctx, timeUp := context.WithTimeout(ctx, cmp.Or(n.options.Planning.TimeLimit, longestPlanning))
 		defer timeUp()
 		defer context.AfterFunc(stop, timeUp)()
 		defer func() {
@@ -206,7 +208,7 @@ func (n *node) fail(reason string, best *replan.Proposal) {
 		result := &msgs.ReplanResult{ID: tickets[0].request.ID, Reason: reason}
 		if best != nil {
 			result.Certificate = wire.CertificateMessage(best.Certificate, best.UpperBound)
-			result.Reason += "; set best_effort to run the best plan found"
+			result.Reason += "; if an open obligation is in the way, ask again in a step or two with a new id, or set best_effort"
 		}
 		n.answer(tickets[0], result)
 	}
@@ -267,7 +269,7 @@ func (n *node) retry() {
 func (n *node) commit(p *replan.Proposal, history replan.History) {
 	j := n.desk.job
 	revision := msgs.Revision{
-		Number: n.state.revision().Number + 1, Step: uint32(p.Step),
+		Number: n.state.revision().Number + 1, Step: uint32(p.Step), AtRisk: wire.TaskMessages(p.AtRisk),
 		Restarted: wire.RestartMessages(p.Restarted), Certificate: wire.CertificateMessage(p.Certificate, p.UpperBound),
 	}
 	for _, t := range j.tickets {

@@ -24,7 +24,8 @@ type Options struct {
 	// Plan is the plan to start with. Without one, the node makes it.
 	Plan *plan.Plan
 
-	// Planning says how to plan. Its TimeLimit applies to the first plan only.
+	// Planning says how to plan. The first plan uses all of its TimeLimit;
+	// later ones are quick, and only capped by it.
 	Planning planner.Options
 
 	// Insist has the executors follow a first plan that is not certified.

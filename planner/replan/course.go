@@ -108,6 +108,9 @@ type Restart struct {
 	// Broken is false for a task that was not broken yet, but that bad luck had
 	// put out of reach, even of the plan that was running.
 	Broken bool
+
+	// Dropped means that too few steps are left for another attempt.
+	Dropped bool
 }
 
 // restartDelay is the steps from the one that a plan is made from to the first

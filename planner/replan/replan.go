@@ -17,15 +17,20 @@ import (
 // Proposal is a plan for the rest of a mission, which the agents may switch to.
 type Proposal struct {
 	Running
-	Restarted   []Restart
 	Certificate *certify.Certificate
 	UpperBound  *float64
+	Restarted   []Restart
+
+	// AtRisk holds the entries of the certificate whose requirement is lowered,
+	// because chance has put the mission's out of reach even of the old plan.
+	AtRisk []certify.Task
 
 	// Shortfall says which tasks an uncertified plan misses, and by how much.
 	Shortfall string
 
 	changed *Course // Course before the restarts
 	frames  []*Frame
+	eased   map[pair]float64
 }
 
 // Replan plans the rest of a changed course, which [Course.Apply] made from
@@ -38,38 +43,92 @@ func (r *Running) Replan(ctx context.Context, changed *Course, h History, step i
 	if err != nil {
 		return nil, err
 	}
-	p, err := propose(ctx, changed, frames, audit.broken(), options)
-	if err != nil || p.Certified || !r.Certified {
-		return p, err
+	first := draft(changed, frames, audit.broken(), nil)
+	if err := first.search(ctx, options); err != nil || first.Certified || !r.Certified {
+		return first, err
 	}
-	// A task that was certified at 0.95 is sometimes lost by bad luck. That is no
-	// reason to refuse a request, so it is restarted like a broken one.
-	lost, err := r.lost(ctx, h, step, p, options.Seed)
-	if err != nil || len(lost) == 0 {
-		return p, err
+	p := first
+	if lost, eased := r.badLuck(ctx, h, first, options.Seed); len(lost)+len(eased) > 0 {
+		p = draft(changed, frames, slices.Concat(first.Restarted, lost), eased)
+		if err := p.search(ctx, options); err != nil || p.Certified {
+			return p, err
+		}
 	}
-	second, err := propose(ctx, changed, frames, slices.Concat(p.Restarted, lost), options)
-	if err != nil || second.Certified {
-		return second, err
+	// The search is a heuristic, and may miss that the old plan still does.
+	if r.stillAllowed(changed.Mission()) {
+		old := draft(changed, frames, p.Restarted, p.eased)
+		if old.carry(ctx, r, h, options.Seed) == nil && old.Certified {
+			return old, nil
+		}
 	}
-	return p, nil
+	return first, nil
 }
 
-func propose(ctx context.Context, changed *Course, frames []*Frame, restarts []Restart, options planner.Options) (*Proposal, error) {
+// draft returns a proposal that has no policies yet.
+func draft(changed *Course, frames []*Frame, restarts []Restart, eased map[pair]float64) *Proposal {
 	step := len(frames) - 1
-	p := &Proposal{Running: Running{Course: changed.Restart(step, restarts), Step: step}, Restarted: restarts, changed: changed, frames: frames}
-	m, _ := p.Course.continued(frames, false)
+	p := &Proposal{Running: Running{Course: changed.Restart(step, restarts), Step: step}, changed: changed, frames: frames, eased: eased}
+	m := changed.Mission()
+	for _, restart := range restarts {
+		t := slices.IndexFunc(m.Tasks, func(t mission.Task) bool { return t.Name == restart.Task })
+		restart.Dropped = fit(m.Tasks[t].Formula, m.Horizon-step-restartDelay) == nil
+		p.Restarted = append(p.Restarted, restart)
+	}
+	return p
+}
+
+// mission returns what the proposal's policies must achieve.
+func (p *Proposal) mission() *mission.Mission {
+	m, _ := p.Course.continued(p.frames, false)
+	if len(p.eased) == 0 {
+		return m
+	}
+	var tasks []mission.Task
+	for _, t := range m.Tasks {
+		for k, agent := range t.Agents {
+			own := t
+			own.Agents, own.Elapsed = t.Agents[k:k+1], t.Elapsed[k:k+1]
+			if lower, ok := p.eased[pair{t.Name, m.Agents[agent].Name}]; ok {
+				own.Probability = lower
+			}
+			tasks = append(tasks, own)
+		}
+	}
+	m.Tasks = tasks
+	return m
+}
+
+// search gives the proposal new policies.
+func (p *Proposal) search(ctx context.Context, options planner.Options) error {
+	m := p.mission()
 	found, err := planner.Plan(ctx, m, options)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	p.judge(found)
-	return p, p.adopt(m, found.Policies)
+	return p.adopt(m, found.Policies)
+}
+
+// carry gives the proposal the policies of a plan for the same agents.
+func (p *Proposal) carry(ctx context.Context, r *Running, h History, seed uint64) error {
+	m := p.mission()
+	policies := r.from(m, h, p.frames[p.Step])
+	certificate, err := planner.Verify(ctx, m, policies, seed)
+	if err != nil {
+		return err
+	}
+	p.judge(&plan.Plan{Certificate: certificate})
+	return p.adopt(m, policies)
 }
 
 func (p *Proposal) judge(found *plan.Plan) {
 	p.Certificate, p.UpperBound = found.Certificate, found.UpperBound
 	p.Certified, p.Shortfall = found.Certificate.Certified, shortfall(found)
+	for _, t := range p.Certificate.Tasks {
+		if _, ok := p.eased[pair{t.Task, t.Agent}]; ok {
+			p.AtRisk = append(p.AtRisk, t)
+		}
+	}
 }
 
 // adopt keeps the policies of the real agents, and what each remembers after
@@ -109,31 +168,6 @@ func withoutPlaceholders(p *policy.Policy, first int) *policy.Policy {
 	return q
 }
 
-// lost returns the tasks that the running plan no longer meets on the unchanged
-// mission, given the history, if the proposal misses one of them too.
-func (r *Running) lost(ctx context.Context, h History, step int, p *Proposal, seed uint64) ([]Restart, error) {
-	frames := r.Course.frames(h, step)
-	m, _ := r.Course.continued(frames, false)
-	old, err := planner.Verify(ctx, m, r.from(m, h, frames[step]), seed)
-	if err != nil {
-		// The old policies may not cover where the agents have strayed to.
-		return nil, ctx.Err()
-	}
-	missed := map[pair]bool{}
-	for _, t := range p.Certificate.Tasks {
-		missed[pair{t.Task, t.Agent}] = !t.Met()
-	}
-	var lost []Restart
-	for _, t := range old.Tasks {
-		key := pair{t.Task, t.Agent}
-		same := slices.Equal(r.Course.attemptsOf(key), p.Course.attemptsOf(key))
-		if same && !t.Met() && missed[key] {
-			lost = append(lost, Restart{Task: t.Task, Agent: t.Agent})
-		}
-	}
-	return lost, nil
-}
-
 // Assumes reports whether the proposal was planned from just this history.
 func (p *Proposal) Assumes(h History) bool {
 	return slices.EqualFunc(p.frames, p.changed.frames(h, p.Step), func(a, b *Frame) bool {
@@ -144,20 +178,13 @@ func (p *Proposal) Assumes(h History) bool {
 // Recheck certifies the same policies afresh, from a history that has turned
 // out otherwise than the proposal assumed. It is much quicker than planning.
 func (p *Proposal) Recheck(ctx context.Context, h History, seed uint64) (*Proposal, error) {
-	q := &Proposal{Running: p.Running, changed: p.changed, frames: p.changed.frames(h, p.Step)}
-	audit, err := q.changed.audit(q.frames)
+	frames := p.changed.frames(h, p.Step)
+	audit, err := p.changed.audit(frames)
 	if err != nil {
 		return nil, err
 	}
-	q.Restarted = audit.broken()
-	q.Course = q.changed.Restart(q.Step, q.Restarted)
-	m, _ := q.Course.continued(q.frames, false)
-	certificate, err := planner.Verify(ctx, m, q.from(m, h, q.frames[q.Step]), seed)
-	if err != nil {
-		return nil, err
-	}
-	q.judge(&plan.Plan{Certificate: certificate})
-	return q, nil
+	q := draft(p.changed, frames, audit.broken(), nil)
+	return q, q.carry(ctx, &p.Running, h, seed)
 }
 
 // shortfall names the first few tasks that a plan misses.

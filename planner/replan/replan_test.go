@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"muster/planner"
@@ -142,18 +143,24 @@ func TestObligationsSurviveAChangeAsTheDefinitionSays(t *testing.T) {
 }
 
 // On random missions, runs that switch to a proposal must achieve what it
-// certifies: as planned, and as rechecked from a history that it did not expect.
+// certifies: as planned, as rechecked from a history that it did not expect, and
+// as carried over from the old plan.
 func TestAProposalAchievesItsCertificate(t *testing.T) {
 	const runs = 250
 	ctx := context.Background()
-	for seed := range uint64(12) {
+	for seed := range uint64(18) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		m := parse(t, string(sample.Small.YAML(seed)))
 		running, step := first(m), 1+random.IntN(m.Horizon-2)
 		h := play(running, nil, step, random)
 		p := must(running.Replan(ctx, must(running.Course.Apply(step, relabelling(m, random))), h, step, planner.Options{}))
-		if other := play(&Running{Course: running.Course}, nil, step, random); seed%2 == 1 && !p.Assumes(other) {
+		if other := play(&Running{Course: running.Course}, nil, step, random); seed%3 == 1 && !p.Assumes(other) {
 			p, h = must(p.Recheck(ctx, other, 0)), other
+		} else if seed%3 == 2 {
+			p = draft(p.changed, p.frames, p.Restarted, nil)
+			if err := p.carry(ctx, running, h, 0); err != nil {
+				t.Fatal(err)
+			}
 		}
 		if !p.Assumes(h) {
 			t.Fatalf("seed %d: the proposal does not assume its own history", seed)
@@ -207,12 +214,30 @@ func TestATaskThatIsOutOfReachAlreadyIsRestarted(t *testing.T) {
 	for step, broken := range map[int]bool{2: false, 4: true} {
 		h := walk(map[string][]string{"a": slices.Repeat([]string{"r0c0"}, step+1)})
 		p := must(running.Replan(context.Background(), must(running.Course.Apply(step, Request{})), h, step, planner.Options{}))
-		if !p.Certified || !slices.Equal(p.Restarted, []Restart{{"visit", "a", broken}}) {
+		if !p.Certified || !slices.Equal(p.Restarted, []Restart{{"visit", "a", broken, false}}) {
 			t.Errorf("step %d: certified %v, restarted %v", step, p.Certified, p.Restarted)
 		}
 		if s := finish(p.Course, p.Foresee(h, nil, 10)).Standings(false)[0]; s.Verdict != logic.Held || !s.BrokenBefore || s.Restarts != 1 {
 			t.Errorf("step %d: %+v", step, s)
 		}
+	}
+}
+
+func TestATaskAtRiskIsKeptAtWhatTheOldPlanStillGives(t *testing.T) {
+	running := first(parse(t, strings.NewReplacer("cell: 4", "cell: 4\n  slip: 0.2", "H . . G", "H G", "F[0,4]", "F[0,2]", "0.9}", "0.96}").Replace(errand)))
+	h := History{"a": {{State: "r0c0", Action: "r0c1"}, {State: "r0c0", Action: "r0c1"}}}
+	p := must(running.Replan(context.Background(), must(running.Course.Apply(1, Request{})), h, 1, planner.Options{}))
+	if !p.Certified || len(p.Restarted) > 0 || len(p.AtRisk) != 1 || math.Abs(p.AtRisk[0].Required-0.8) > 0.0011 {
+		t.Errorf("certified %v, restarted %v, at risk %+v", p.Certified, p.Restarted, p.AtRisk)
+	}
+}
+
+func TestATaskBrokenTooLateToRestartIsDropped(t *testing.T) {
+	running := first(parse(t, errand))
+	h := walk(map[string][]string{"a": slices.Repeat([]string{"r0c0"}, 10)})
+	p := must(running.Replan(context.Background(), must(running.Course.Apply(9, Request{})), h, 9, planner.Options{}))
+	if s := finish(p.Course, h).Standings(false)[0]; len(p.Restarted) != 1 || !p.Restarted[0].Dropped || s.Verdict != logic.Broken {
+		t.Errorf("restarted %v, standing %+v", p.Restarted, s)
 	}
 }
 

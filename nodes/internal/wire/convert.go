@@ -53,17 +53,21 @@ func RestartMessages(restarts []replan.Restart) []msgs.Restart {
 	return each(restarts, func(r replan.Restart) msgs.Restart { return msgs.Restart(r) })
 }
 
+// TaskMessages returns entries of a certificate as messages.
+func TaskMessages(tasks []certify.Task) []msgs.TaskCertificate { return each(tasks, taskMessage) }
+
+func taskMessage(t certify.Task) msgs.TaskCertificate {
+	return msgs.TaskCertificate{
+		Task: t.Task, Agent: t.Agent, Required: t.Required,
+		Probability: t.Probability, LowerBound: t.LowerBound, Evidence: string(t.Evidence),
+	}
+}
+
 // CertificateMessage returns a certificate and its upper bound, if any, as a message.
 func CertificateMessage(c *certify.Certificate, upperBound *float64) msgs.Certificate {
-	task := func(t certify.Task) msgs.TaskCertificate {
-		return msgs.TaskCertificate{
-			Task: t.Task, Agent: t.Agent, Required: t.Required,
-			Probability: t.Probability, LowerBound: t.LowerBound, Evidence: string(t.Evidence),
-		}
-	}
 	message := msgs.Certificate{
 		Certified: c.Certified, Reward: c.Reward, RewardError: c.RewardError,
-		Tasks: each(c.Tasks, task), AllTasks: task(certify.Task{Estimate: c.AllTasks}),
+		Tasks: TaskMessages(c.Tasks), AllTasks: taskMessage(certify.Task{Estimate: c.AllTasks}),
 		Confidence: c.Confidence, Runs: uint32(c.Runs),
 	}
 	if upperBound != nil {
