@@ -10,6 +10,7 @@ import (
 
 	"muster/planner"
 	"muster/planner/input"
+	"muster/planner/lp"
 )
 
 func init() { register(planCommand) }
@@ -52,9 +53,9 @@ func planCommand() *cobra.Command {
 	flags.StringVar(&options.Solver, "solver", "central", "central, or admm for local-lp and neighbor-lp")
 	flags.Uint64Var(&options.Seed, "seed", 0, "the same seed gives the same plan")
 	flags.Var((*secondsValue)(&options.TimeLimit), "time-limit", "how long auto keeps improving, and the most another method may take, as in 30s or 5m")
-	flags.Float64Var(&options.Beta, "beta", 0, "ADMM's penalty (default: the solver's own)")
-	flags.Float64Var(&options.Gamma, "gamma", 0, "ADMM's residual threshold (default: the solver's own)")
-	flags.IntVar(&options.Iterations, "iterations", 0, "ADMM's iteration limit (default: the solver's own)")
+	flags.Float64Var(&options.Beta, "beta", lp.DefaultBeta, "ADMM's penalty on disagreement")
+	flags.Float64Var(&options.Gamma, "gamma", 0, fmt.Sprintf("ADMM's residual threshold (default %g for each agent)", lp.DefaultGamma))
+	flags.IntVar(&options.Iterations, "iterations", lp.DefaultIterations, "ADMM's iteration limit")
 	completeFlag(cmd, "method", planner.Methods()...)
 	completeFlag(cmd, "solver", "central", "admm")
 	return cmd
@@ -90,5 +91,12 @@ func (s *secondsValue) Set(text string) error {
 	return nil
 }
 
-func (s *secondsValue) String() string { return time.Duration(*s).String() }
-func (s *secondsValue) Type() string   { return "duration" }
+// String is "0" for no duration, which keeps a default out of the help.
+func (s *secondsValue) String() string {
+	if *s == 0 {
+		return "0"
+	}
+	return time.Duration(*s).String()
+}
+
+func (s *secondsValue) Type() string { return "duration" }
