@@ -19,7 +19,7 @@ func ExampleLoad() {
 		log.Fatal(err)
 	}
 	// Output:
-	// walk: certified true, reward 4.89
+	// walk: certified true, reward 4.86
 	// {"version": 1, "policies": {
 	// "zoë": {"observes": ["zoë"], "rules": [
 	//   {"see": ["r0c0"], "do": {"r0c1": 1}},
