@@ -64,6 +64,9 @@ func Plan(ctx context.Context, m *mission.Mission, options Options) (*plan.Plan,
 	case options.TimeLimit < 0:
 		return nil, fmt.Errorf("the time limit, %v, is negative", options.TimeLimit)
 	}
+	if err := checkSize(m); err != nil {
+		return nil, err
+	}
 	if options.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
@@ -83,5 +86,28 @@ func Plan(ctx context.Context, m *mission.Mission, options Options) (*plan.Plan,
 // Verify works out afresh what policies, one per agent, achieve on a mission.
 // The seed picks the runs where the certificate needs a sample.
 func Verify(ctx context.Context, m *mission.Mission, policies []*policy.Policy, seed uint64) (*certify.Certificate, error) {
+	if err := checkSize(m); err != nil {
+		return nil, err
+	}
 	return certify.Certify(ctx, m, policies, certify.Options{Seed: seed})
+}
+
+// Memory grows with agents times steps, and with one agent's states times
+// steps. Each limit stands for a few gigabytes.
+const (
+	maxAgentSteps = 1 << 22
+	maxStateSteps = 1 << 24
+)
+
+func checkSize(m *mission.Mission) error {
+	steps := m.Horizon + 1
+	if len(m.Agents)*steps > maxAgentSteps {
+		return fmt.Errorf("mission %s is too large to plan: %d agents times %d steps is over the limit of %d", m.Name, len(m.Agents), steps, maxAgentSteps)
+	}
+	for _, a := range m.Agents {
+		if states := len(a.Model.States); states*steps > maxStateSteps {
+			return fmt.Errorf("mission %s is too large to plan: the %d states of %s times %d steps is over the limit of %d", m.Name, states, a.Name, steps, maxStateSteps)
+		}
+	}
+	return nil
 }

@@ -70,6 +70,9 @@ type fork struct {
 // automaton starts with the obligations that they leave open.
 func Compile(g *Grounded, past []Letter, last int) (*Automaton, error) {
 	a := &Automaton{width: len(g.Propositions)}
+	if (last+1)*a.width >= 1<<idBits {
+		return nil, fmt.Errorf("%w: it has too many steps", ErrTooLarge)
+	}
 	d := newDiagram(a.width, past)
 	root := unroll(g, len(past)+last, d).at(len(g.terms)-1, 0)
 	nodes, total := []int32{0, 1}, 0

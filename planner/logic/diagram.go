@@ -1,10 +1,21 @@
 package logic
 
-import "math"
+import (
+	"math"
 
-// maxWork bounds the operations spent on one automaton, and with them its
-// memory, so that a hopeless formula is refused well within a second.
-const maxWork = 1 << 20
+	"muster/planner/internal/index"
+)
+
+// These bound the memory and the time spent on one automaton, so that a
+// hopeless formula is refused well within a second. They also keep every node's
+// number and variable within idBits, so that three of them make one key.
+const (
+	maxNodes   = 1 << 19
+	maxChoices = 1 << 23
+	idBits     = 21
+)
+
+func pack(a, b, c int32) uint64 { return (uint64(a)<<idBits|uint64(b))<<idBits | uint64(c) }
 
 // diagram is a reduced ordered binary decision diagram (Bryant, 1986) over
 // the propositions at each step, earlier steps first. Nodes 0 and 1 are false
@@ -13,18 +24,22 @@ type diagram struct {
 	width   int      // propositions per step
 	past    []Letter // the steps whose propositions are already known
 	nodes   []decision
-	unique  map[decision]int32
-	results map[[3]int32]int32
+	unique  index.Index // numbers nodes[2:]
+	asked   index.Index // numbers results
+	results []int32
+	choices int
 }
 
 type decision struct{ variable, no, yes int32 }
 
 func newDiagram(width int, past []Letter) *diagram {
 	leaf := decision{variable: math.MaxInt32}
-	return &diagram{width, past, []decision{leaf, leaf}, map[decision]int32{}, map[[3]int32]int32{}}
+	return &diagram{width: width, past: past, nodes: []decision{leaf, leaf}}
 }
 
-func (d *diagram) exhausted() bool { return len(d.results) > maxWork }
+func (d *diagram) exhausted() bool {
+	return max(len(d.results), len(d.nodes)) > maxNodes || d.choices > maxChoices
+}
 
 func (d *diagram) constant(value bool) int32 {
 	if value {
@@ -44,16 +59,15 @@ func (d *diagram) node(n decision) int32 {
 	if n.no == n.yes {
 		return n.no
 	}
-	id, ok := d.unique[n]
-	if !ok {
-		id = int32(len(d.nodes))
-		d.nodes, d.unique[n] = append(d.nodes, n), id
+	number, fresh := d.unique.Number(pack(n.variable, n.no, n.yes))
+	if fresh {
+		d.nodes = append(d.nodes, n)
 	}
-	return id
+	return number + 2
 }
 
 func (d *diagram) choose(condition, yes, no int32) int32 {
-	switch {
+	switch d.choices++; {
 	case condition == 1 || yes == no:
 		return yes
 	case condition == 0 || d.exhausted():
@@ -62,9 +76,11 @@ func (d *diagram) choose(condition, yes, no int32) int32 {
 		return condition
 	}
 	key := [3]int32{condition, yes, no}
-	if id, ok := d.results[key]; ok {
-		return id
+	question, fresh := d.asked.Number(pack(condition, yes, no))
+	if !fresh {
+		return d.results[question]
 	}
+	d.results = append(d.results, 0)
 	first := min(d.nodes[condition].variable, d.nodes[yes].variable, d.nodes[no].variable)
 	ifNo, ifYes := key, key
 	for i, id := range key {
@@ -73,6 +89,6 @@ func (d *diagram) choose(condition, yes, no int32) int32 {
 		}
 	}
 	id := d.node(decision{first, d.choose(ifNo[0], ifNo[1], ifNo[2]), d.choose(ifYes[0], ifYes[1], ifYes[2])})
-	d.results[key] = id
+	d.results[question] = id
 	return id
 }

@@ -15,11 +15,16 @@ type unroller[V any] struct {
 	algebra[V]
 	terms []term
 	last  int
-	known map[[2]int]V
+	known [][]known[V] // by term and step
+}
+
+type known[V any] struct {
+	value V
+	ok    bool
 }
 
 func unroll[V any](g *Grounded, last int, into algebra[V]) *unroller[V] {
-	return &unroller[V]{into, g.terms, last, map[[2]int]V{}}
+	return &unroller[V]{into, g.terms, last, make([][]known[V], len(g.terms))}
 }
 
 func (u *unroller[V]) and(a, b V) V { return u.choose(a, b, u.constant(false)) }
@@ -27,12 +32,14 @@ func (u *unroller[V]) or(a, b V) V  { return u.choose(a, u.constant(true), b) }
 
 // at returns the value of term k read at a step.
 func (u *unroller[V]) at(k, step int) V {
-	v, ok := u.known[[2]int{k, step}]
-	if !ok && !u.exhausted() {
-		v = u.expand(k, step)
-		u.known[[2]int{k, step}] = v
+	if missing := step + 1 - len(u.known[k]); missing > 0 {
+		u.known[k] = append(u.known[k], make([]known[V], missing)...)
 	}
-	return v
+	if !u.known[k][step].ok && !u.exhausted() {
+		value := u.expand(k, step)
+		u.known[k][step] = known[V]{value, true}
+	}
+	return u.known[k][step].value
 }
 
 func (u *unroller[V]) expand(k, step int) V {

@@ -8,8 +8,12 @@ import (
 	"muster/planner/logic"
 )
 
-// maxGates bounds the tests that one task makes at one agent and step.
-const maxGates = 1 << 18
+// One task at one agent may see at most MaxScope agents, and make at most
+// maxTests tests of labels and edges at each step.
+const (
+	MaxScope = 256
+	maxTests = 1 << 17
+)
 
 // The gates that every circuit starts with.
 const (
@@ -24,6 +28,7 @@ type wirer struct {
 	gates    []gate
 	formulas map[formulaAt]int
 	edges    map[edgeAt]int
+	tests    int
 }
 
 type formulaAt struct {
@@ -38,7 +43,7 @@ type edgeAt struct {
 
 // wire returns the circuit of some propositions, and the agents in its slots.
 func wire(t *tables, agent int, propositions []logic.Proposition) (*circuit, []int, error) {
-	w := wirer{t, []gate{never: {need: 1}, always: {}}, map[formulaAt]int{}, map[edgeAt]int{}}
+	w := wirer{t, []gate{never: {need: 1}, always: {}}, map[formulaAt]int{}, map[edgeAt]int{}, 0}
 	outputs := make([]int, len(propositions))
 	for k, p := range propositions {
 		if p.Formula != nil {
@@ -47,18 +52,21 @@ func wire(t *tables, agent int, propositions []logic.Proposition) (*circuit, []i
 			outputs[k] = w.reach(p.Hops, p.Agent)[p.Target]
 		}
 	}
-	if len(w.gates) > maxGates {
-		return nil, nil, fmt.Errorf("%w: it makes more than %d tests at each step; use fewer hops", logic.ErrTooLarge, maxGates)
+	if w.tests > maxTests {
+		return nil, nil, fmt.Errorf("%w: it makes more than %d tests at each step; use fewer hops", logic.ErrTooLarge, maxTests)
 	}
 	c, scope := w.finish(agent, outputs)
+	if len(scope) > MaxScope {
+		return nil, nil, fmt.Errorf("%w: it looks at %d agents, and the limit is %d", logic.ErrTooLarge, len(scope), MaxScope)
+	}
 	return c, scope, nil
 }
 
 func (w *wirer) add(g gate, value truth) int {
-	switch {
+	switch w.tests++; {
 	case value == yes:
 		return always
-	case value == no || len(w.gates) > maxGates:
+	case value == no || w.tests > maxTests:
 		return never
 	}
 	w.gates = append(w.gates, g)
@@ -94,7 +102,7 @@ func (w *wirer) not(input int) int {
 
 func (w *wirer) formula(f *logic.Formula, agent int) int {
 	g, ok := w.formulas[formulaAt{f, agent}]
-	if !ok && len(w.gates) <= maxGates {
+	if !ok && w.tests <= maxTests {
 		g = w.build(f, agent)
 		w.formulas[formulaAt{f, agent}] = g
 	}
@@ -134,6 +142,9 @@ func (w *wirer) reach(hops []logic.Test, agent int) map[int]int {
 	for _, hop := range hops {
 		ways := map[int][]int{}
 		for _, a := range slices.Sorted(maps.Keys(reached)) {
+			if w.tests > maxTests {
+				return nil
+			}
 			for _, b := range w.tables.mission.Agents[a].Neighbors {
 				if way := w.atLeast(2, reached[a], w.edge(hop, a, b)); way != never {
 					ways[b] = append(ways[b], way)
