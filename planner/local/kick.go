@@ -1,6 +1,7 @@
 package local
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -116,15 +117,24 @@ func (e *editor) wandering(agent int) *request {
 	return r
 }
 
-// rebalance has one agent give up the risks that it takes, lets its partners
-// use the slack, and gives it what is left.
+// rebalance moves risk between one agent and its partners. The agent gives up
+// the risks that it takes, or takes a somewhat different share of them, more
+// than is allowed if need be. Its partners make up for that or use the slack,
+// and it gets what is left.
 func rebalance(e *editor, agent int) {
-	careful := e.request(e.draft, agent, e.detail)
-	for n := range careful.prices {
-		careful.prices[n] = e.stake() * float64(int(1)<<e.random.IntN(8)) / 4
+	r := e.request(e.draft, agent, e.detail)
+	for n := range r.prices {
+		r.prices[n] = e.stake() * math.Exp2(float64(e.random.IntN(8)-2))
 	}
-	changed := e.adopt([]int{agent}, func(int) *request { return careful })
-	e.remeasure(e.dutiesOf(changed))
+	if e.random.IntN(2) == 0 {
+		r.aim = budgeted
+		shift := e.random.NormFloat64()
+		for n, d := range e.agents[agent].duties {
+			allowance := e.allowance(d.check)
+			r.prices[n], r.budgets = e.penalty(), append(r.budgets, max(0, allowance+shift*allowance*(1-allowance)/2))
+		}
+	}
+	e.remeasure(e.dutiesOf(e.adopt([]int{agent}, func(int) *request { return r })))
 	partners := e.agents[agent].partners
 	e.spend(partners, 1/float64(1+e.random.IntN(3)))
 	e.spend([]int{agent}, 1)

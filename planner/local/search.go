@@ -66,21 +66,25 @@ const (
 // policies meet every task if the search found how, and otherwise come as close
 // as it could. If the context ends, they are the best so far.
 func Plan(ctx context.Context, m *mission.Mission, checks []*task.Check, options Options) []*policy.Policy {
-	return newOffice(m, checks).plan(ctx, options)
+	return newSearch(ctx, newOffice(m, checks), options).run()
 }
 
 func newOffice(m *mission.Mission, checks []*task.Check) *office {
 	return &office{problem: newProblem(m, checks)}
 }
 
-func (o *office) plan(ctx context.Context, options Options) []*policy.Policy {
+func newSearch(ctx context.Context, o *office, options Options) *search {
 	s := &search{office: o, Options: options, ctx: ctx, random: rand.New(rand.NewPCG(options.Seed, 0x6c6f63616c))}
 	if s.Effort == 0 {
 		s.Effort = 1
 	}
 	s.budget = int(min(s.Effort*(baseWork+workPerAgent*float64(len(o.agents))), math.MaxInt/(2*persistence)))
+	return s
+}
+
+func (s *search) run() []*policy.Policy {
 	s.firstPlan()
-	for round, idle := 1, 0; len(o.checks) > 0 && !s.done(idle); round++ {
+	for round, idle := 1, 0; len(s.checks) > 0 && !s.done(idle); round++ {
 		if idle++; s.round(round) {
 			idle = 0
 		}
@@ -88,7 +92,7 @@ func (o *office) plan(ctx context.Context, options Options) []*policy.Policy {
 	if s.unspent {
 		s.polish(s.roles.clone(), 1)
 	}
-	return o.policies(s.best.behaviours.base)
+	return s.policies(s.best.behaviours.base)
 }
 
 type search struct {
