@@ -64,7 +64,7 @@ func TestParseNamesTheCause(t *testing.T) {
 		"heat >= 0,95":                  "has a comma",
 		"heat >= 1e999":                 "expected a number",
 		"GF a":                          `did you mean "G F"`,
-		"eventualy a":                   `did you mean "eventually"`,
+		"eventuall a":                   `did you mean "eventually"`,
 		`F "a`:                          "never closed",
 		strings.Repeat("(", 1000):       "nested more than",
 		strings.Repeat("a|", 9000):      "operands",
