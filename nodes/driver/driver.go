@@ -59,8 +59,8 @@ func Start(node bus.Node, site *pilot.Site, tracker *locate.Tracker, agent strin
 		health:  health{node: node, agent: agent},
 	}
 	topics.GoalPose(agent).Subscribe(node, d.setGoal)
-	topics.EmergencyStop.Subscribe(node, func(stop *msgs.Bool) { d.setStop(&d.fleetStop, stop.Data) })
-	topics.AgentStop(agent).Subscribe(node, func(stop *msgs.Bool) { d.setStop(&d.ownStop, stop.Data) })
+	d.obey(topics.EmergencyStop, &d.fleetStop)
+	d.obey(topics.AgentStop(agent), &d.ownStop)
 	node.Every(period, d.tick)
 	node.OnClose(d.halt)
 	return d
@@ -96,11 +96,17 @@ func (d *Driver) setGoal(goal *msgs.PoseStamped) {
 	}
 }
 
-// setStop acts at once rather than at the next period. The fleet's stop and the
-// robot's own are released separately.
-func (d *Driver) setStop(which *bool, stop bool) {
-	if *which = stop; stop {
-		d.halt()
+// obey makes a topic set one of the two stops, which are released separately. A
+// stop acts at once rather than at the next period.
+func (d *Driver) obey(topic bus.Topic[msgs.Bool], stopped *bool) {
+	// A latched subscription tells a driver that starts during a stop, but in
+	// DDS it does not hear publishers that do not latch. So it takes one of each.
+	for _, topic.Delivery = range []bus.Delivery{bus.Reliable, bus.Latched} {
+		topic.Subscribe(d.node, func(stop *msgs.Bool) {
+			if *stopped = stop.Data; stop.Data {
+				d.halt()
+			}
+		})
 	}
 }
 
@@ -123,7 +129,7 @@ func (d *Driver) tick() {
 	if trouble != "" {
 		d.halt()
 	} else {
-		d.drive(d.pilot.Steer(fix.Pose, (now - fix.Stamp).Seconds(), d.neighbors(now, fix.Position)))
+		d.drive(d.pilot.Steer(fix.Pose, fix.Twist, (now - fix.Stamp).Seconds(), d.neighbors(now, fix.Position)))
 		if status := d.pilot.Status(); status == pilot.NoRoute || status == pilot.OffMap {
 			trouble = status.String()
 		}

@@ -33,8 +33,8 @@ type Options struct {
 // Fix is a robot's pose and speed in the map frame.
 type Fix struct {
 	diffdrive.Pose
+	diffdrive.Twist
 	Facing geom.Vec // the unit vector of Heading
-	Speed  float64  // along it
 
 	// Stamp is when the fix was true: the odometry's stamp or, if that is zero
 	// or in the future, the time it arrived.
@@ -130,8 +130,9 @@ func (t *Tracker) receive(r *Robot, odom *msgs.Odometry) {
 		return // overtaken on the way
 	}
 	at := &odom.Pose.Pose
-	pose, speed := planar(at.Position.X, at.Position.Y, at.Orientation), odom.Twist.Twist.Linear.X
-	if !pose.finite() || math.IsNaN(speed) || math.IsInf(speed, 0) {
+	pose := planar(at.Position.X, at.Position.Y, at.Orientation)
+	twist := diffdrive.Twist{Speed: odom.Twist.Twist.Linear.X, Turn: odom.Twist.Twist.Angular.Z}
+	if !pose.finite() || !twist.Finite() {
 		t.complain(r, "ignoring odometry that is not finite or has no orientation")
 		return
 	}
@@ -148,7 +149,7 @@ func (t *Tracker) receive(r *Robot, odom *msgs.Odometry) {
 	if pose.rotation != f.Facing {
 		f.Heading = math.Atan2(pose.rotation.Y, pose.rotation.X)
 	}
-	f.Position, f.Facing, f.Speed = pose.origin, pose.rotation, speed
+	f.Position, f.Facing, f.Twist = pose.origin, pose.rotation, twist
 	switch {
 	case stamp != 0 && stamp <= now:
 		f.Stamp = stamp

@@ -88,7 +88,7 @@ func (g *Gauge) measureSolids(i int) {
 	path := g.paths[i]
 	area := g.terrain.AreaAt(path.B)
 	if area < 0 || slices.ContainsFunc(g.terrain.Rubble(area), func(r geom.Polygon) bool { return r.Contains(path.B) }) {
-		g.note([2]int{-1, i}, -g.radius)
+		g.note([2]int{-1, i}, -g.radius, true)
 		return
 	}
 	box, gap2 := path.Bounds().Grow(g.radius+max(g.contacts.MinClearance, 0)), math.Inf(1)
@@ -97,7 +97,8 @@ func (g *Gauge) measureSolids(i int) {
 			gap2 = min(gap2, path.Gap2(face))
 		}
 	}
-	g.note([2]int{-1, i}, math.Sqrt(gap2)-g.radius)
+	clearance := math.Sqrt(gap2) - g.radius
+	g.note([2]int{-1, i}, clearance, clearance < 0 && g.terrain.Clearance(path.B) < g.radius)
 }
 
 func (g *Gauge) measureRobots(i int, reach float64) {
@@ -105,16 +106,19 @@ func (g *Gauge) measureRobots(i int, reach float64) {
 	for _, hit := range g.hits {
 		if j := hit.Index; j < i || !g.moved(j) {
 			relative := geom.Segment{A: g.paths[j].A.Sub(g.paths[i].A), B: g.paths[j].B.Sub(g.paths[i].B)}
-			g.note([2]int{min(i, j), max(i, j)}, relative.Closest(geom.Vec{}).Len()-2*g.radius)
+			g.note([2]int{min(i, j), max(i, j)}, relative.Closest(geom.Vec{}).Len()-2*g.radius, hit.Dist2 < 4*g.radius*g.radius)
 		}
 	}
 }
 
-func (g *Gauge) note(pair [2]int, clearance float64) {
+// note records the least clearance of a pair since the last observation, and
+// whether the two still overlap.
+func (g *Gauge) note(pair [2]int, clearance float64, overlap bool) {
 	g.contacts.MinClearance = min(g.contacts.MinClearance, clearance)
-	if clearance < 0 {
-		if g.touched[pair] = true; !g.touching[pair] {
-			g.contacts.Collisions++
-		}
+	if clearance < 0 && !g.touching[pair] {
+		g.contacts.Collisions++
+	}
+	if overlap {
+		g.touched[pair] = true
 	}
 }

@@ -32,7 +32,7 @@ type Body struct {
 // Command sets the twist that the body tries to reach. One that is not finite
 // stops it.
 func (b *Body) Command(t diffdrive.Twist) {
-	if !(geom.Vec{X: t.Speed, Y: t.Turn}).Finite() {
+	if !t.Finite() {
 		t = diffdrive.Twist{}
 	}
 	b.command, b.age = t, 0

@@ -19,6 +19,9 @@ type Pose struct {
 // in rad/s.
 type Twist struct{ Speed, Turn float64 }
 
+// Finite reports whether neither part of t is infinite or NaN.
+func (t Twist) Finite() bool { return geom.Vec{X: t.Speed, Y: t.Turn}.Finite() }
+
 // Advance returns the pose reached by holding a twist for dt seconds: the end
 // of a circular arc.
 func (p Pose) Advance(t Twist, dt float64) Pose {

@@ -36,6 +36,26 @@ func (s Segment) parts(t Segment) bool {
 	return along.Cross(t.A.Sub(s.A))*along.Cross(t.B.Sub(s.A)) < 0
 }
 
+// Sweep returns how far a disc at p can move along a unit vector before it
+// touches s, or +Inf. A disc that already overlaps s can move only away.
+func (s Segment) Sweep(p, way Vec, radius float64) float64 {
+	free := math.Inf(1)
+	for _, end := range [...]Vec{s.A.Sub(p), s.B.Sub(p)} {
+		along, aside := end.Dot(way), end.Cross(way)
+		if depth2 := radius*radius - aside*aside; along > 0 && depth2 > 0 {
+			free = min(free, max(along-math.Sqrt(depth2), 0))
+		}
+	}
+	side, from := s.B.Sub(s.A), p.Sub(s.A)
+	if height, rate := side.Cross(from), side.Cross(way); height*rate < 0 {
+		t := max(math.Abs(height)-radius*side.Len(), 0) / math.Abs(rate)
+		if at := from.Add(way.Scale(t)).Dot(side); at >= 0 && at <= side.Len2() {
+			free = min(free, t)
+		}
+	}
+	return free
+}
+
 // Bounds returns the smallest rectangle that holds s.
 func (s Segment) Bounds() Rect { return Rect{s.A, s.A}.Union(Rect{s.B, s.B}) }
 
@@ -70,6 +90,19 @@ func (r Rect) Overlaps(s Rect) bool {
 // Depth returns how far p is from the nearest side of r; it is negative outside.
 func (r Rect) Depth(p Vec) float64 {
 	return min(p.X-r.Min.X, r.Max.X-p.X, p.Y-r.Min.Y, r.Max.Y-p.Y)
+}
+
+// Exit returns how far p can move along a unit vector before it passes a side
+// of r outwards: 0 if it is already beyond that side.
+func (r Rect) Exit(p, way Vec) float64 {
+	free := math.Inf(1)
+	if way.X != 0 {
+		free = max((r.Min.X-p.X)/way.X, (r.Max.X-p.X)/way.X)
+	}
+	if way.Y != 0 {
+		free = min(free, max((r.Min.Y-p.Y)/way.Y, (r.Max.Y-p.Y)/way.Y))
+	}
+	return max(free, 0)
 }
 
 // Closest returns the point in r that is nearest to p.

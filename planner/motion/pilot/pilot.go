@@ -5,10 +5,10 @@
 //
 //  1. The course gives a preferred velocity: along the route, aside to let
 //     others by, or none once parked.
-//  2. The detour bends that around robots that are standing, to the right when
-//     in doubt. ORCA alone stops in front of them, and in symmetric crowds.
-//  3. ORCA makes it free of collision with moving robots. Walls, rubble and the
-//     borders of third areas are constraints that it never relaxes.
+//  2. The detour bends that around the robots ahead, to the right when in
+//     doubt. ORCA alone stops in front of them, and in symmetric crowds.
+//  3. ORCA makes it free of collision. Walls, rubble and the borders of third
+//     areas are constraints that it never relaxes.
 //  4. The brake caps the speed so that the robot can always stop within its
 //     share of the gap to everything near. ORCA assumes that any velocity can
 //     be taken at once, so for wheeled robots safety rests on this stage.
@@ -23,6 +23,9 @@ import (
 	"muster/planner/motion/orca"
 )
 
+// Period is the time in seconds between calls of Pilot.Steer.
+const Period = 0.1
+
 // Neighbor is another robot as last heard of.
 type Neighbor struct {
 	Position geom.Vec
@@ -36,8 +39,7 @@ type Neighbor struct {
 // its own driver would stop it after timeout seconds: that it stands anywhere
 // along the stretch it could have covered, and will do none of the avoiding.
 func (s *Site) Silent(last Neighbor, timeout float64) Neighbor {
-	speed := min(max(last.Speed, -s.robot.MaxSpeed), s.robot.MaxSpeed)
-	half := (speed*timeout + s.stop(speed)) / 2
+	half := s.stop(min(max(last.Speed, -s.robot.MaxSpeed), s.robot.MaxSpeed), timeout+quickest) / 2
 	return Neighbor{
 		Position: last.Position.Add(last.Facing.Scale(half)),
 		Facing:   last.Facing,
@@ -65,22 +67,39 @@ func (s Status) String() string {
 type Pilot struct {
 	site   *Site
 	random *rand.Rand
-	course
 
-	command diffdrive.Twist // the last one given
-	solver  orca.Solver
+	status   Status
+	goal     geom.Vec
+	goalArea int // or -1
+	leg
+	progress
+	resting bool // parked and still
 
-	// The surroundings in this period, and scratch memory.
-	position, facing geom.Vec
-	others           []other
-	walls            []wall
-	planes           []orca.HalfPlane
+	echo echo
+	surroundings
+
+	solver orca.Solver
+	planes []orca.HalfPlane
 }
 
 // New returns a pilot with no goal. Its seed, which should differ from other
 // pilots', breaks the ties that would hold robots in a deadlock.
 func New(site *Site, seed uint64) *Pilot {
-	return &Pilot{site: site, random: rand.New(rand.NewPCG(seed, 0)), course: course{area: -1}}
+	return &Pilot{site: site, random: rand.New(rand.NewPCG(seed, 0)), goalArea: -1}
+}
+
+// SetGoal sends the robot to the area that holds a point: to the point itself if
+// that is free and few robots are about, and otherwise to another place there. It
+// reports false, and changes nothing, if no area holds the point.
+func (p *Pilot) SetGoal(goal geom.Vec) bool {
+	area := p.site.terrain.AreaAt(goal)
+	if area < 0 {
+		return false
+	}
+	if area != p.goalArea || goal != p.goal {
+		p.goal, p.goalArea, p.region, p.resting = goal, area, nil, false
+	}
+	return true
 }
 
 // Status returns what the pilot was doing at the last Steer.
@@ -93,43 +112,69 @@ func (p *Pilot) Sight(age float64) float64 {
 	if p.resting {
 		return p.site.radii(crowded)
 	}
-	return p.site.sight + age*p.site.robot.MaxSpeed
+	return max(p.site.sight, 2*p.site.wallSight+age*p.site.robot.MaxSpeed)
 }
 
-// Halt tells the pilot that its robot has been stopped by other means.
-func (p *Pilot) Halt() { p.command, p.stalled = diffdrive.Twist{}, 0 }
+// Halt takes the place of Steer in a Period in which the robot is held still.
+func (p *Pilot) Halt() { p.echo.record(diffdrive.Twist{}) }
 
-// Steer returns the command for the next Period. The pose was true age seconds
-// ago; the neighbours are as they are thought to be now. Successive commands
-// keep to the robot's limits.
-func (p *Pilot) Steer(pose diffdrive.Pose, age float64, near []Neighbor) diffdrive.Twist {
+// Steer returns the command for the next Period. The pose and twist were true
+// age seconds ago; the neighbours are as they are thought to be now. Successive
+// commands keep to the robot's limits.
+func (p *Pilot) Steer(pose diffdrive.Pose, twist diffdrive.Twist, age float64, near []Neighbor) diffdrive.Twist {
 	if p.resting {
 		// Waking takes a period, in which the pilot asks to see further.
 		p.resting = !p.disturbed(pose.Position, near)
 		return diffdrive.Twist{}
 	}
-	pose = pose.Advance(p.command, age)
-	p.position, p.facing = pose.Position, geom.Direction(pose.Heading)
-
-	var want diffdrive.Twist
+	p.locate(pose, twist, age)
+	var preferred geom.Vec
 	if p.navigate() {
 		p.survey(near)
-		if preferred := p.prefer(); preferred != (geom.Vec{}) {
-			want = p.brake(p.track(preferred, p.avoid(preferred)))
+		preferred = p.prefer()
+	}
+	var want diffdrive.Twist
+	if preferred != (geom.Vec{}) {
+		want = p.brake(p.track(p.avoid(preferred)))
+	}
+	p.echo.record(p.echo.last().Toward(want, &p.site.robot, Period))
+	p.resting = p.status == Parked && p.region != nil && preferred == geom.Vec{} && p.echo.quiet()
+	return p.echo.last()
+}
+
+// prefer returns the velocity that the robot would like to take.
+func (p *Pilot) prefer() geom.Vec {
+	if p.status == Driving {
+		p.watchProgress()
+		if p.from == p.goalArea && p.seekPlace() {
+			p.status = Parked
 		}
 	}
-	p.command = p.command.Toward(want, &p.site.robot, Period)
-	p.resting = p.status == Parked && !p.shuffling && p.command == diffdrive.Twist{}
-	return p.command
+	speed := p.site.robot.MaxSpeed
+	switch {
+	case p.status != Driving:
+		return p.makeRoom()
+	case p.yielding > 0:
+		way, _ := p.detour(p.escape, math.Inf(1))
+		return way.Scale(speed)
+	case p.from == p.to:
+		speed = p.site.speedFor(p.toGo, p.reaction)
+	}
+	ahead := p.aim.Sub(p.position)
+	way, blocked := p.detour(ahead.Unit(), ahead.Len())
+	if blocked {
+		way = way.Add(p.queue()).Limit(1)
+	}
+	return way.Scale(speed)
 }
 
 // track turns a velocity into a twist. A robot reverses only to make room: for
-// a short shuffle, or when ORCA sends it back from where it is heading.
-func (p *Pilot) track(preferred, velocity geom.Vec) diffdrive.Twist {
-	const reverseShare = 0.5 // of the top speed
-	backwards := velocity.Dot(p.facing) < 0 && (p.status == Parked || preferred.Dot(p.facing) > 0)
+// a short shuffle, or when it is sent back from where it is heading.
+func (p *Pilot) track(velocity geom.Vec) diffdrive.Twist {
+	onCourse := p.yielding <= 0 && p.aim.Sub(p.position).Dot(p.facing) > 0
+	backwards := velocity.Dot(p.facing) < 0 && (p.status != Driving || onCourse)
 	if backwards {
-		velocity = velocity.Limit(reverseShare * p.site.robot.MaxSpeed)
+		velocity = velocity.Limit(reverseSpeed * p.site.robot.MaxSpeed)
 	}
-	return diffdrive.Track(p.facing, velocity, backwards, &p.site.robot, reaction)
+	return diffdrive.Track(p.facing, velocity, backwards, &p.site.robot, turnDelay+(p.reaction-quickest)/2)
 }

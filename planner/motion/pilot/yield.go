@@ -6,16 +6,27 @@ import (
 	"muster/planner/motion/geom"
 )
 
+// facingCosine is how squarely a robot must point at something to face it.
+const facingCosine = 0.3
+
+// progress is how a robot is getting on with its leg.
+type progress struct {
+	best     float64  // the least toGo of late
+	stalled  float64  // seconds since best improved
+	setbacks int      // times that it has given way
+	yielding float64  // seconds left of giving way,
+	escape   geom.Vec // in this direction
+
+	newcomer bool // it has just entered the area
+	changes  int  // times that it has found its place taken
+}
+
 // watchProgress makes a robot that is getting nowhere give way. Robots do not
 // talk, so a convention decides who goes first: those bound up or right have
 // the right of way. If that fails too, any robot backs off, in a random
 // direction and for longer each time, so that no deadlock can repeat exactly.
 func (p *Pilot) watchProgress() {
-	const (
-		deference  = 0.3 // of the patience, after which a robot yields to one with right of way
-		insistence = 2.5 // of the patience, after which one with right of way yields too
-		longest    = 4   // setbacks that still lengthen the retreat
-	)
+	const longest = 8 // setbacks that still lengthen the retreat
 	s := p.site
 	if p.yielding > 0 {
 		p.yielding, p.best = p.yielding-Period, math.Inf(1)
@@ -25,22 +36,23 @@ func (p *Pilot) watchProgress() {
 		p.best, p.stalled = p.toGo, 0
 		return
 	}
-	p.stalled += Period
-
-	ahead := p.aim.Sub(p.position).Unit()
-	bound := s.terrain.Bounds(p.to).Min.Sub(s.terrain.Bounds(p.from).Min)
-	wait := insistence
-	if bound.X+bound.Y < 0 {
-		if wait = 1; p.confronted(ahead) {
-			wait = deference
-		}
+	ahead, wait := p.aim.Sub(p.position).Unit(), 1.0
+	if p.hasRightOfWay() {
+		wait = insistence
+	} else if p.from != p.to && p.confronted(ahead) {
+		wait = deference
 	}
-	if p.stalled > wait*s.patience {
-		p.setbacks, p.stalled = min(p.setbacks+1, longest), 0
-		p.yielding = s.patience * (0.5 + 0.3*float64(p.setbacks)*p.random.Float64())
-		p.retreat = ahead.Turn(geom.Direction(-math.Pi * (0.5 + 0.7*p.random.Float64())))
+	if p.stalled += Period; p.stalled <= wait*s.patience {
+		return
+	}
+	p.setbacks, p.stalled = p.setbacks+1, 0
+	if p.from != p.goalArea || !p.changePlace() {
+		p.yielding = s.patience * (retreat + escalation*float64(min(p.setbacks, longest))*p.random.Float64())
+		p.escape = ahead.Turn(geom.Direction(-math.Pi / 2 * (1 + p.random.Float64())))
 	}
 }
+
+func (p *Pilot) hasRightOfWay() bool { return p.from != p.to && p.inward.X+p.inward.Y > 0 }
 
 // confronted reports whether the robot faces its way, and another that is close
 // ahead faces it.
@@ -50,44 +62,31 @@ func (p *Pilot) confronted(ahead geom.Vec) bool {
 	}
 	for k := range p.others {
 		o := &p.others[k]
-		if o.dist < p.site.radii(roomy+1) && o.toward.Dot(ahead) > 0.5 && o.facing.Dot(o.toward) < -0.3 {
+		if o.dist < p.site.radii(queueGap) && o.toward.Dot(ahead) > facingCosine &&
+			o.facing.Dot(o.toward) < -facingCosine && o.facing.Dot(p.inward) < 0 {
 			return true
 		}
 	}
 	return false
 }
 
-// disturbed reports whether a resting robot has cause to move.
-func (p *Pilot) disturbed(position geom.Vec, near []Neighbor) bool {
-	s := p.site
-	for k := range near {
-		if n := &near[k]; n.doubt == 0 && s.standing(n.Speed) && n.Position.Dist(position) < s.radii(crowded) {
-			return true
-		}
-	}
-	return p.region.Bounds.Depth(position) < s.robot.Radius
-}
-
-// makeRoom returns the velocity with which a parked robot eases away from those
-// that crowd it, and from walls and the area's border. Passed on from robot to
-// robot, this lets a crowd absorb newcomers at its edge.
-func (p *Pilot) makeRoom() geom.Vec {
-	const (
-		balanced = 0.1 // radii of net push that are not worth moving for
-		briskly  = 3.0 // radii of stopping distance allowed for each radius of push
-	)
+// queue returns the velocity, as a share of the top speed, with which a robot
+// that is held up at rubble keeps back from those further along its route. A crowd that
+// presses on a door wedges itself in an arch; this leaves the first one room.
+func (p *Pilot) queue() geom.Vec {
 	s := p.site
 	var push geom.Vec
+	if open := len(p.faces) == 0 && p.aim == p.target; open || p.stalled < queueAfter*s.patience {
+		return push
+	}
 	for k := range p.others {
 		o := &p.others[k]
-		push = push.Sub(o.toward.Scale(max(s.radii(roomy)-o.dist, 0)))
+		if o.dist >= s.radii(queueGap) || p.hasRightOfWay() && o.facing.Dot(p.inward) < -facingCosine {
+			continue
+		}
+		if _, toGo := p.route.Next(p.position.Add(o.offset)); toGo < p.toGo {
+			push = push.Sub(o.toward.Scale((s.radii(queueGap) - o.dist) / s.radii(queueGap-robotBrake)))
+		}
 	}
-	for _, w := range p.walls {
-		push = push.Sub(w.toward.Scale(max(s.radii(wallRoomy)-w.dist, 0)))
-	}
-	strength := push.Len()
-	if p.shuffling = strength > s.radii(balanced); !p.shuffling {
-		return geom.Vec{}
-	}
-	return push.Scale(s.speedFor(briskly*strength) / strength)
+	return push.Scale(queuePush)
 }

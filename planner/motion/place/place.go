@@ -4,6 +4,7 @@ package place
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"muster/planner/motion/geom"
@@ -15,6 +16,7 @@ const (
 	spacing = 2.8 // between places: two bodies and most of a third radius
 	inset   = 2.5 // from the area's border, so that pose noise never changes the area
 	elbow   = 2.0 // from walls and rubble
+	pass    = 7.0 // the width of a gap below which it holds no place
 	snug    = 1.2 // from either, in an area that has no place otherwise
 )
 
@@ -27,6 +29,7 @@ const maxSide = 64
 type Places struct {
 	terrain *terrain.Terrain
 	radius  float64
+	pattern func() []geom.Vec // the places of an empty area, from its centre
 	areas   []lazyPoints
 }
 
@@ -37,7 +40,9 @@ type lazyPoints struct {
 
 // New returns the places for robots of a radius.
 func New(t *terrain.Terrain, radius float64) *Places {
-	return &Places{terrain: t, radius: radius, areas: make([]lazyPoints, len(t.Map.Areas))}
+	p := &Places{terrain: t, radius: radius, areas: make([]lazyPoints, len(t.Map.Areas))}
+	p.pattern = sync.OnceValue(func() []geom.Vec { return farthestFirst(p.lattice(inset, spacing)) })
+	return p
 }
 
 // Capacity returns how many robots can stand in an area.
@@ -48,13 +53,19 @@ func (p *Places) Capacity(area int) int { return len(p.In(area)) }
 func (p *Places) In(area int) []geom.Vec {
 	a := &p.areas[area]
 	a.once.Do(func() {
-		points := p.lattice(area, inset, elbow, spacing)
-		if len(points) == 0 {
-			points = p.anywhere(area)
+		if a.points = p.fit(area); len(a.points) == 0 {
+			a.points = p.anywhere(area)
 		}
-		a.points = farthestFirst(points, p.terrain.Bounds(area).Centre())
 	})
 	return a.points
+}
+
+// Sample returns enough of an area's places to stand for all its parts, when
+// trying every one would take too long.
+func (p *Places) Sample(area int) []geom.Vec {
+	const enough = 128
+	points := p.In(area)
+	return points[:min(len(points), enough)]
 }
 
 // For returns an agent's own place in an area. Agents share one only if their
@@ -68,9 +79,68 @@ func (p *Places) For(area, agent int) geom.Vec {
 	return points[agent%len(points)]
 }
 
-// lattice returns the free points of a square lattice centred in an area.
-func (p *Places) lattice(area int, inset, elbow, spacing float64) []geom.Vec {
-	bounds := p.terrain.Bounds(area)
+// Narrow reports whether a point is between rubble and something else solid, in
+// a pass where a standing robot would be in the way.
+func (p *Places) Narrow(at geom.Vec) bool {
+	const opposed = -0.7 // cosine between the directions to the two sides
+	area := p.terrain.AreaAt(at)
+	if area < 0 || len(p.terrain.Rubble(area)) == 0 {
+		return false
+	}
+	width := pass * p.radius
+	sides := make([]geom.Vec, 0, 16)
+	for _, face := range p.terrain.Faces(area) {
+		side := face.Closest(at).Sub(at)
+		if side.Len2() >= width*width {
+			continue
+		}
+		for _, other := range sides {
+			if a, b := side.Len(), other.Len(); a+b < width && side.Dot(other) < opposed*a*b {
+				return true
+			}
+		}
+		sides = append(sides, side)
+	}
+	return false
+}
+
+// fit lays the pattern over an area. Places in rubble or in a narrow pass are
+// replaced from the pattern's end, and the others keep their rank. So most agents have the
+// same place in every area, and a group moves over without its paths crossing.
+func (p *Places) fit(area int) []geom.Vec {
+	centre := p.terrain.Bounds(area).Centre()
+	points := make([]geom.Vec, len(p.pattern()))
+	for k, offset := range p.pattern() {
+		points[k] = centre.Add(offset)
+	}
+	for k := len(points) - 1; k >= 0; k-- {
+		if last := len(points) - 1; p.terrain.Clearance(points[k]) < elbow*p.radius || p.Narrow(points[k]) {
+			points[k], points = points[last], points[:last]
+		}
+	}
+	return points
+}
+
+// anywhere searches a cramped area finely, and keeps what points fit.
+func (p *Places) anywhere(area int) []geom.Vec {
+	const fine = 0.25
+	centre := p.terrain.Bounds(area).Centre()
+	free := slices.DeleteFunc(p.lattice(snug, fine), func(offset geom.Vec) bool {
+		return p.terrain.Clearance(centre.Add(offset)) < min(snug*p.radius, p.terrain.Reach())
+	})
+	var kept []geom.Vec
+	for _, offset := range farthestFirst(free) {
+		at := centre.Add(offset)
+		if slices.ContainsFunc(kept, func(other geom.Vec) bool { return other.Dist(at) < spacing*p.radius }) {
+			break
+		}
+		kept = append(kept, at)
+	}
+	return kept
+}
+
+// lattice returns a square lattice that fills an area centred on the origin.
+func (p *Places) lattice(inset, spacing float64) []geom.Vec {
 	span := p.terrain.Map.Cell - 2*inset*p.radius
 	if span < 0 {
 		return nil
@@ -80,38 +150,19 @@ func (p *Places) lattice(area int, inset, elbow, spacing float64) []geom.Vec {
 	var points []geom.Vec
 	for row := range gaps + 1 {
 		for col := range gaps + 1 {
-			offset := geom.Vec{X: float64(col) - float64(gaps)/2, Y: float64(row) - float64(gaps)/2}
-			at := bounds.Centre().Add(offset.Scale(pitch))
-			if p.terrain.Clearance(at) >= elbow*p.radius {
-				points = append(points, at)
-			}
+			points = append(points, geom.Vec{X: float64(col) - float64(gaps)/2, Y: float64(row) - float64(gaps)/2}.Scale(pitch))
 		}
 	}
 	return points
 }
 
-// anywhere searches a cramped area finely, and keeps what points fit.
-func (p *Places) anywhere(area int) []geom.Vec {
-	const fine = 0.25
-	var kept []geom.Vec
-	for _, at := range farthestFirst(p.lattice(area, snug, snug, fine), p.terrain.Bounds(area).Centre()) {
-		for _, other := range kept {
-			if other.Dist(at) < spacing*p.radius {
-				return kept
-			}
-		}
-		kept = append(kept, at)
-	}
-	return kept
-}
-
-// farthestFirst reorders points: first the nearest to centre, then each time
+// farthestFirst reorders points: first the nearest to the origin, then each time
 // the one farthest from all before it.
-func farthestFirst(points []geom.Vec, centre geom.Vec) []geom.Vec {
+func farthestFirst(points []geom.Vec) []geom.Vec {
 	const tie = 1e-9 // scores this close are equal, so rounding does not decide the order
 	score := make([]float64, len(points))
 	for k, at := range points {
-		score[k] = -at.Sub(centre).Len2()
+		score[k] = -at.Len2()
 	}
 	for done := range points {
 		best := done

@@ -21,6 +21,11 @@ const (
 	tight   = 1.4 // waypoints for narrow gaps
 	comfort = 2.4 // passing closer pays the toll
 	wide    = 3.0 // waypoints for open ground
+
+	reached = 0.6 // from a waypoint; a wheeled robot that tried to hit it would circle it
+
+	tightApart = 0.4 // between waypoints of each kind
+	wideApart  = 1.2
 )
 
 const (
@@ -96,12 +101,19 @@ func (r *Region) addRubble(t *terrain.Terrain, outline geom.Polygon) {
 		if box := face.Bounds().Grow(comfort * r.radius); box.Overlaps(r.Bounds) {
 			r.faces, r.boxes = append(r.faces, face), append(r.boxes, box)
 		}
-		for _, offset := range [...]float64{tight, wide} {
-			for _, p := range around(face, outline.Edge((k+1)%len(outline)), offset*r.radius) {
-				if min(r.Bounds.Depth(p), t.Clearance(p)) >= squeeze*r.radius && !slices.Contains(r.waypoints, p) {
-					r.waypoints = append(r.waypoints, p)
-				}
-			}
+		next := outline.Edge((k + 1) % len(outline))
+		r.addWaypoints(t, around(face, next, tight*r.radius), tightApart)
+		r.addWaypoints(t, around(face, next, wide*r.radius), wideApart)
+	}
+}
+
+// addWaypoints keeps the points that a robot fits at and that are some radii
+// apart from all others, so that a finely drawn curve costs little.
+func (r *Region) addWaypoints(t *terrain.Terrain, points []geom.Vec, apart float64) {
+	for _, p := range points {
+		near := func(q geom.Vec) bool { return p.Dist(q) < apart*r.radius }
+		if r.Bounds.Depth(p) >= squeeze*r.radius && !slices.ContainsFunc(r.waypoints, near) && t.Clearance(p) >= squeeze*r.radius {
+			r.waypoints = append(r.waypoints, p)
 		}
 	}
 }

@@ -11,17 +11,19 @@ import (
 type Route struct {
 	region *Region
 	goal   geom.Vec
-	toGo   []float64 // by waypoint: the cost from there to the goal
-	done   []bool    // Plan's scratch
-	last   int       // the waypoint that Next last chose, and so likely will again
+	toGo   []float64  // by waypoint: the cost from there to the goal
+	after  []geom.Vec // by waypoint: the next bend on that way
+	done   []bool     // Plan's scratch
+	last   int        // the waypoint that Next last chose, and so likely will again
 }
 
 // Plan makes r the route to a goal in a region, by Dijkstra's algorithm.
 func (r *Route) Plan(region *Region, goal geom.Vec) {
-	r.region, r.goal, r.toGo, r.done, r.last = region, goal, r.toGo[:0], r.done[:0], 0
+	*r = Route{region: region, goal: goal, toGo: r.toGo[:0], after: r.after[:0], done: r.done[:0]}
 	room := region.room(goal)
 	for _, p := range region.waypoints {
-		r.toGo, r.done = append(r.toGo, region.cost(goal, p, room)), append(r.done, false)
+		r.toGo = append(r.toGo, region.cost(goal, p, room))
+		r.after, r.done = append(r.after, goal), append(r.done, false)
 	}
 	for {
 		next, least := -1, math.Inf(1)
@@ -35,7 +37,9 @@ func (r *Route) Plan(region *Region, goal geom.Vec) {
 		}
 		r.done[next] = true
 		for _, l := range region.legs[next] {
-			r.toGo[l.to] = min(r.toGo[l.to], least+l.cost)
+			if via := least + l.cost; via < r.toGo[l.to] {
+				r.toGo[l.to], r.after[l.to] = via, region.waypoints[next]
+			}
 		}
 	}
 }
@@ -57,6 +61,9 @@ func (r *Route) Next(p geom.Vec) (aim geom.Vec, cost float64) {
 		if k++; k == len(region.waypoints) {
 			k = 0
 		}
+	}
+	if aim != r.goal && aim.Dist(p) < reached*region.radius {
+		aim = r.after[r.last]
 	}
 	return aim, cost
 }

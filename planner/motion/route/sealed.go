@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"muster/planner/mission"
+	"muster/planner/motion/geom"
 	"muster/planner/motion/place"
 	"muster/planner/motion/terrain"
 )
@@ -21,12 +22,11 @@ func Sealed(m *mission.Map, radius float64) [][2]int {
 				continue
 			}
 			var r Route
-			open := false
-			for k := 0; !open && k < places.Capacity(to); k++ {
-				r.Plan(atlas.Region(from, to), places.In(to)[k])
-				open = slices.ContainsFunc(places.In(from), r.Reaches)
+			reachable := func(goal geom.Vec) bool {
+				r.Plan(atlas.Region(from, to), goal)
+				return slices.ContainsFunc(places.Sample(from), r.Reaches)
 			}
-			if !open {
+			if !slices.ContainsFunc(places.Sample(to), reachable) {
 				sealed = append(sealed, [2]int{from, to})
 			}
 		}
