@@ -65,7 +65,8 @@ func Upper(ctx context.Context, m *mission.Mission, checks []*task.Check) (Resul
 // groups and better prices.
 func Tighten(ctx context.Context, m *mission.Mission, checks []*task.Check, effort float64) Result {
 	p := newProblem(m, checks)
-	groups := p.solveGroups(ctx, effort*(groupWork+groupWorkAgent*float64(len(m.Agents))))
+	work := effort * (groupWork + groupWorkAgent*float64(len(m.Agents)))
+	groups := p.solveGroups(ctx, work)
 	total := 0.0
 	for _, c := range p.components(groups) {
 		if len(p.conflicts) == 0 && !c.closed && c.free-c.bound < enoughGain*(c.free-c.floor) {
@@ -74,7 +75,12 @@ func Tighten(ctx context.Context, m *mission.Mission, checks []*task.Check, effo
 		}
 		total += c.bound
 	}
-	return p.result(total)
+	result := p.result(total)
+	if m.Coupled() && len(checks) > 0 {
+		// Without checks the groups are larger, and see more of the coupling.
+		result.Reward = min(result.Reward, Tighten(ctx, m, nil, effort).Reward)
+	}
+	return result
 }
 
 // problem is a mission being bounded.

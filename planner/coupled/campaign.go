@@ -3,6 +3,7 @@ package coupled
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -17,11 +18,11 @@ const (
 	roundWork       = 6e5 // of an early round; the last ones take lateGrowth times as much
 	certificateWork = 1.2e9
 	hurriedWork     = 2e7 // of the certificate that follows an interruption
-	cheapWork       = 1e8 // certificates up to this are drawn again to trim the margin
+	cheapWork       = 2e7 // certificates up to this are drawn again to trim the margin
 	maxEffort       = 8   // bounds the memory that a long time limit takes
 
-	maxBlocks  = 16 // of an early round at effort 1
-	loneBlocks = 4  // that a policy needs when only one agent follows it
+	maxBlocks  = 8 // of an early round at effort 1
+	loneBlocks = 4 // that a policy needs when only one agent follows it
 	lateGrowth = 3
 
 	minRuns, maxRuns = 1 << 11, 1 << 19 // of a certificate
@@ -29,16 +30,22 @@ const (
 
 // A campaign takes a number of rounds. Until trimFrom it aims so high that a
 // small sample would certify it; from calmFrom on it takes smaller steps on
-// more runs. Both are shares of the campaign.
+// more runs; from meanFrom on its drafts are averaged. These are shares of the campaign.
 const (
 	rounds       = 120
-	mendRounds   = 12 // after each certificate
+	mendRounds   = 24 // after each certificate
 	maxMends     = 5
-	trimFrom     = 0.3
-	calmFrom     = 0.6
+	trimFrom     = 0.25
+	calmFrom     = 0.5
+	meanFrom     = 0.7
 	earlyRate    = 2
-	lateRate     = 0.4
+	lateRate     = 1
+	earlyHaste   = 4 // the most that prices may gather
+	lateHaste    = 1.5
 	hopelessness = 0.05 // a task that misses by more is not mended
+
+	steadyRounds = 15 // over which the last prices average their noise
+	oversampling = 8  // the most runs of a certificate, per observation behind a price
 
 	// Shares of the time to a deadline. The rest is for a second certificate.
 	learningShare, certifyingShare = 0.55, 0.2
@@ -51,9 +58,10 @@ const (
 type campaign struct {
 	*search
 	*learner
-	began   time.Time
-	allowed time.Duration // or 0 for no limit
-	worked  float64       // blocks of runs
+	began    time.Time
+	allowed  time.Duration // or 0 for no limit
+	worked   float64       // blocks of runs
+	averaged float64       // those that the mean drafts stand for
 
 	safe       []draft // the best so far that a hurried certificate should pass
 	safeReward float64
@@ -64,8 +72,9 @@ func (s *search) campaign(ctx context.Context, settled []*policy.Policy) error {
 	if err != nil {
 		return err
 	}
+	boldness := 0.5 + float64(s.campaigns%3)
 	s.campaigns++
-	c := &campaign{search: s, learner: newLearner(f, index.Mix(s.Seed, s.campaigns)), began: time.Now()}
+	c := &campaign{search: s, learner: newLearner(f, index.Mix(s.Seed, s.campaigns), boldness), began: time.Now()}
 	if deadline, ok := ctx.Deadline(); ok {
 		c.allowed = max(1, time.Until(deadline))
 	}
@@ -102,15 +111,19 @@ func (c *campaign) round(ctx context.Context, done float64) {
 	calm := (done - calmFrom) / (1 - calmFrom)
 	blocks := c.batch(blend(1, lateGrowth, calm))
 	c.sample(blocks)
-	c.worked += float64(blocks)
-	safe := true
-	for _, s := range c.stakes {
-		hurried := c.margin(s, c.runsFor(hurriedWork))
-		safe = safe && s.chance >= s.required+hurried
-		margin := blend(1.3*hurried, c.margin(s, c.runs()), (done-trimFrom)/(calmFrom-trimFrom))
-		s.reprice(s.required+margin+s.extra, c.unit, blend(1, 0.5, calm), c.Horizon+1)
+	if c.worked += float64(blocks); done < meanFrom {
+		c.averaged = 0
 	}
-	if safe && (c.safe == nil || c.reward > c.safeReward) {
+	c.averaged += float64(blocks)
+	c.average(float32(float64(blocks) / c.averaged))
+	safe, runs := true, c.runs()
+	for _, s := range c.stakes {
+		hurried := c.margin(s, min(runs, c.runsFor(hurriedWork)))
+		safe = safe && s.chance >= s.required+hurried
+		margin := blend(hurried, c.margin(s, runs), (done-trimFrom)/(calmFrom-trimFrom))
+		s.reprice(s.required+margin+s.extra, c.unit, blend(earlyHaste, lateHaste, 2*calm), c.Horizon+1)
+	}
+	if safe && done < meanFrom && (c.safe == nil || c.reward > c.safeReward) {
 		c.safe, c.safeReward = c.snapshot(), c.reward
 	}
 	c.improve(ctx, blend(earlyRate, lateRate, calm))
@@ -138,7 +151,21 @@ func (c *campaign) runs() int {
 	if c.allowed > 0 && c.worked > 0 {
 		work = min(work, max(hurriedWork, certifyingShare*certifierSpeed*c.affordable()*c.blockWork()))
 	}
-	return c.runsFor(work)
+	// A sample much more precise than the learning itself would be wasted.
+	precision := 0.0
+	for _, s := range c.stakes {
+		precision += c.evidence(s) / float64(len(c.stakes))
+	}
+	return min(c.runsFor(work), max(minRuns, int(oversampling*precision)))
+}
+
+// evidence returns about how many observations a stake's last price rests on.
+func (c *campaign) evidence(s *stake) float64 {
+	observations := steadyRounds * float64(c.batch(lateGrowth)*(lanes-explorers))
+	if c.uniform {
+		observations *= float64(len(s.duties))
+	}
+	return observations
 }
 
 func (c *campaign) runsFor(work float64) int {
@@ -146,14 +173,15 @@ func (c *campaign) runsFor(work float64) int {
 }
 
 // margin returns how far above its requirement a stake must aim for a sample
-// to pass: the width of the certificate's bound, and as much again as makes
-// it unlikely that some duty has an unlucky sample.
+// to pass: the width of the certificate's bound, and enough more that bad luck
+// in the sample or in the learning is unlikely to fail some duty.
 func (c *campaign) margin(s *stake, runs int) float64 {
-	const unlucky = 0.1
+	const unlucky = 0.2
 	attempt, duties := float64(c.attempts), float64(len(c.duties))
 	alpha := (1 - certify.Confidence) / ((attempt + 1) * (attempt + 2) * (duties + 1))
-	z := -distuv.UnitNormal.Quantile(alpha) - distuv.UnitNormal.Quantile(unlucky/duties)
-	return z * math.Sqrt(s.required*(1-s.required)/float64(runs))
+	width := -distuv.UnitNormal.Quantile(alpha) / math.Sqrt(float64(runs))
+	luck := -distuv.UnitNormal.Quantile(unlucky/duties) * math.Sqrt(1/float64(runs)+1/c.evidence(s))
+	return math.Sqrt(s.required*(1-s.required)) * (width + luck)
 }
 
 // conclude certifies the drafts, and mends them by what each certificate shows:
@@ -163,7 +191,7 @@ func (c *campaign) conclude(ctx context.Context) (passed bool) {
 	for mend := 0; ctx.Err() == nil; mend++ {
 		runs := c.runs()
 		if c.hopeless() {
-			runs = c.runsFor(hurriedWork)
+			runs = min(runs, c.runsFor(hurriedWork))
 		}
 		certificate := c.try(ctx, c.fleet.policies(c.snapshot()), runs)
 		if certificate == nil {
@@ -174,10 +202,11 @@ func (c *campaign) conclude(ctx context.Context) (passed bool) {
 		if mend == maxMends || c.hopeless() || !c.adjust(certificate, cheap) || passed && !cheap {
 			break
 		}
-		for range mendRounds {
-			if ctx.Err() == nil {
-				c.round(ctx, 1)
+		for round := 0; round < mendRounds && ctx.Err() == nil; round++ {
+			if round == mendRounds/4 {
+				c.averaged = 0
 			}
+			c.round(ctx, 1)
 		}
 	}
 	return passed
@@ -202,19 +231,28 @@ func sampled(c *certify.Certificate) bool {
 }
 
 // adjust moves each stake's aim by what its weakest duty showed, and reports
-// whether more rounds could change anything.
+// whether more rounds could change anything. Neighbours' stakes pull against
+// each other and move best together, so all bear a part of the worst miss.
 func (c *campaign) adjust(certificate *certify.Certificate, trim bool) (worthwhile bool) {
-	for _, s := range c.stakes {
-		short := math.Inf(-1)
+	runs, worst := c.runs(), 0.0
+	shorts := slices.Repeat([]float64{-1}, len(c.stakes))
+	for k, s := range c.stakes {
 		for _, n := range s.duties {
-			short = max(short, s.required-certificate.Tasks[c.duties[n].index].LowerBound)
+			shorts[k] = max(shorts[k], s.required-certificate.Tasks[c.duties[n].index].LowerBound)
 		}
-		margin := c.margin(s, c.runs())
-		if binding := s.price > float32(2*minPrice*c.unit); short > 0 || trim && binding {
-			// Part of a miss is the drafts' own wandering, so aims drop gently.
-			s.extra = max(s.extra+max(short, short/2)+margin/4, -margin)
-			worthwhile = true
+		worst = max(worst, shorts[k])
+	}
+	for k, s := range c.stakes {
+		margin := c.margin(s, runs)
+		switch binding := s.price > float32(2*minPrice*c.unit); {
+		case worst > 0:
+			s.extra += max(shorts[k], 0) + worst/2 + margin/4
+		case trim && binding:
+			s.extra = max(s.extra+shorts[k]/2, -margin) // gently, since the drafts wander
+		default:
+			continue
 		}
+		worthwhile = true
 	}
 	return worthwhile
 }

@@ -45,7 +45,7 @@ type Options struct {
 
 // maxStarts is how often a mission small enough is learnt from scratch, in the
 // hope of a better local optimum.
-const maxStarts = 3
+const maxStarts = 6
 
 // Plan returns a policy for each agent, with its certificate. The policies meet
 // every task if the search found how, and otherwise come as close as it could.
@@ -61,7 +61,7 @@ func Plan(ctx context.Context, m *mission.Mission, checks []*task.Check, options
 		s.Effort = 1
 	}
 	variants := s.settle(ctx)
-	starts := len(variants) * max(1, min(maxStarts, int(roundWork/s.blockWork()/maxBlocks)))
+	starts := len(variants) * max(1, min(maxStarts, int(roundWork/2/s.blockWork()/maxBlocks)))
 	for start := 0; start == 0 || ctx.Err() == nil && (start < starts || options.TimeLimit > 0); start++ {
 		began := time.Now()
 		if err := s.campaign(ctx, variants[start%len(variants)]); err != nil {

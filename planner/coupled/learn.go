@@ -13,9 +13,8 @@ import (
 // A policy takes steps of mirror ascent: each logit moves by the rate times its
 // choice's advantage, in units of one step's range of reward.
 const (
-	maxStride  = 1   // of one logit in one round
-	logitDepth = 7   // how far below the best a logit may sink, so that it can come back
-	firstNoise = 0.5 // the spread of the first logits
+	maxStride  = 1 // of one logit in one round
+	logitDepth = 7 // how far below the best a logit may sink, so that it can come back
 )
 
 // Probabilities are whole shares of 128, and a choice that would get less than
@@ -42,14 +41,16 @@ type learner struct {
 	reward float64 // in the latest runs
 }
 
-func newLearner(f *fleet, seed uint64) *learner {
+// newLearner starts from logits that are drawn with a spread of boldness.
+func newLearner(f *fleet, seed uint64, boldness float64) *learner {
 	l := &learner{fleet: f, seed: seed, unit: f.unit()}
 	random := rand.New(rand.NewPCG(seed, 0))
 	for _, r := range f.roles {
-		// A leaning for each state's choices lets equal roles part ways.
+		// A leaning for each state's choices lets equal roles part ways, and
+		// sends bolder starts towards other optima.
 		leanings := make([]float32, len(r.rows))
 		for move := range leanings {
-			leanings[move] = firstNoise * float32(random.NormFloat64())
+			leanings[move] = float32(boldness * random.NormFloat64())
 		}
 		for step, logits := range r.logits {
 			for cell := range len(logits) / r.width {
@@ -58,6 +59,7 @@ func newLearner(f *fleet, seed uint64) *learner {
 			}
 		}
 	}
+	l.average(1)
 	return l
 }
 
@@ -177,15 +179,22 @@ func (r *role) shift(step, cell int, rate float32) (changed bool) {
 
 // publish rounds the softmax of one cell's logits into the draft.
 func (r *role) publish(step, cell int) {
-	open, logits := r.openAt(step, cell), r.logits[step][cell*r.width:][:r.width]
-	shares := r.draft.odds[step][cell*r.width:][:r.width]
-	var room [8]float64
-	weights, total := room[:0], 0.0
-	for c, logit := range logits {
+	open := r.openAt(step, cell)
+	var room [8]float32
+	weights := room[:0]
+	for c, logit := range r.logits[step][cell*r.width:][:r.width] {
 		if weights = append(weights, 0); open[c] {
-			weights[c] = math.Exp(float64(logit))
-			total += weights[c]
+			weights[c] = float32(math.Exp(float64(logit)))
 		}
+	}
+	apportion(r.draft.odds[step][cell*r.width:][:r.width], weights)
+}
+
+// apportion divides the whole share in proportion to some weights.
+func apportion(shares []uint8, weights []float32) {
+	var total float32
+	for _, weight := range weights {
+		total += weight
 	}
 	favourite, left := slices.Index(weights, slices.Max(weights)), wholeShare
 	for c, weight := range weights {
@@ -198,12 +207,28 @@ func (r *role) publish(step, cell int) {
 	shares[favourite] = uint8(left)
 }
 
-// snapshot returns a copy of each role's draft.
+// average gives the present drafts some weight in their running mean. Drafts
+// wander with the noise of the runs, but prices hold the chances to their
+// targets on average, and so the mean is the steadier policy.
+func (l *learner) average(weight float32) {
+	parallel.For(len(l.roles), func(_, n int) {
+		for step, mean := range l.roles[n].meanOdds {
+			for at, share := range l.roles[n].draft.odds[step] {
+				mean[at] += weight * (float32(share) - mean[at])
+			}
+		}
+	})
+}
+
+// snapshot returns the running mean of each role's drafts.
 func (l *learner) snapshot() []draft {
 	drafts := make([]draft, len(l.roles))
 	for n, r := range l.roles {
-		for step := range r.draft.odds {
-			drafts[n].odds = append(drafts[n].odds, slices.Clone(r.draft.odds[step]))
+		drafts[n].odds = table[uint8](len(r.meanOdds), len(r.meanOdds[0]))
+		for step, mean := range r.meanOdds {
+			for at := 0; at < len(mean); at += r.width {
+				apportion(drafts[n].odds[step][at:][:r.width], mean[at:][:r.width])
+			}
 			drafts[n].visits = append(drafts[n].visits, slices.Clone(r.draft.visits[step]))
 		}
 	}

@@ -33,6 +33,7 @@ type role struct {
 	logits     [][]float32 // [step][(memory*features+feature)*width+choice]
 	advantages *ledger
 	draft      draft
+	meanOdds   [][]float32 // the running mean of the draft's
 }
 
 // track is a check that an agent follows.
@@ -192,6 +193,7 @@ func (r *role) prepare(horizon int) {
 		r.remember = append(r.remember, next)
 		r.logits = append(r.logits, make([]float32, r.memories*len(r.sights)*r.width))
 		r.draft.odds = append(r.draft.odds, make([]uint8, len(r.logits[step])))
+		r.meanOdds = append(r.meanOdds, make([]float32, len(r.logits[step])))
 		r.draft.visits = append(r.draft.visits, make([]float32, r.memories*len(r.sights)))
 	}
 }

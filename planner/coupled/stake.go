@@ -29,20 +29,20 @@ type stake struct {
 	runs    float64 // recent runs, as faded as the duties' leads
 	level   float64 // the logarithm of the price, less its prompt part
 	haste   float64
-	gap     float64
+	trend   float64 // the gap, smoothed
 	price   float32
 	shaping float32 // paid per step survived, while the duties seldom hold
 }
 
 // A price follows the gap between the log-odds of the target and of the chance,
-// as a proportional-integral controller. While the gap keeps its sign, the
+// as a proportional-integral controller. While the gap's trend keeps its sign, the
 // integral gathers haste.
 const (
 	promptGain = 0.5
 	steadyGain = 0.05
 	maxGap     = 1.5
-	maxHaste   = 5
 	hasteGain  = 1.15
+	trendGain  = 0.3
 
 	// Prices stay within these multiples of one step's range of reward.
 	minPrice = 0.05
@@ -119,14 +119,15 @@ func (s *stake) observe(duties []duty, held []int, runs int) {
 // reprice moves the price towards the one at which the chance meets a target.
 // It measures a gap on the slope of the log-odds at the target, so that noise
 // in the chance does not bias it.
-func (s *stake) reprice(target, unit, pace float64, steps int) {
+func (s *stake) reprice(target, unit, maxHaste float64, steps int) {
 	target = min(max(target, certainty), 1-certainty)
 	gap := min(max((target-s.chance)/max(target*(1-target), 0.002), -maxGap), maxGap)
-	if s.haste = min(s.haste*hasteGain, maxHaste); gap*s.gap <= 0 {
+	trend := s.trend + trendGain*(gap-s.trend)
+	if s.haste = min(s.haste*hasteGain, maxHaste); trend*s.trend <= 0 {
 		s.haste = 1
 	}
-	s.gap = gap
-	s.level = min(max(s.level+pace*steadyGain*s.haste*gap, math.Log(minPrice*unit)), math.Log(maxPrice*unit))
+	s.trend = trend
+	s.level = min(max(s.level+steadyGain*s.haste*gap, math.Log(minPrice*unit)), math.Log(maxPrice*unit))
 	s.price = float32(math.Exp(s.level + promptGain*gap))
 	s.shaping = float32(max(0, 1-4*s.chance/target) / float64(2*steps))
 }
