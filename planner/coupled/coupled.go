@@ -20,6 +20,7 @@ package coupled
 import (
 	"context"
 	"fmt"
+	"math"
 	"time"
 
 	"muster/planner/certify"
@@ -61,7 +62,8 @@ func Plan(ctx context.Context, m *mission.Mission, checks []*task.Check, options
 		s.Effort = 1
 	}
 	variants := s.settle(ctx)
-	starts := len(variants) * max(1, min(maxStarts, int(roundWork/2/s.blockWork()/maxBlocks)))
+	affordable := min(maxStarts, roundWork/(2*maxBlocks*s.blockWork())) * math.Sqrt(s.Effort)
+	starts := len(variants) * max(1, int(affordable+0.5))
 	for start := 0; start == 0 || ctx.Err() == nil && (start < starts || options.TimeLimit > 0); start++ {
 		began := time.Now()
 		if err := s.campaign(ctx, variants[start%len(variants)]); err != nil {
