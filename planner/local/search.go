@@ -50,7 +50,7 @@ type Options struct {
 // as soon as its reward is within closeEnough of the bound.
 const (
 	baseWork     = 4e9
-	workPerAgent = 2e7
+	workPerAgent = 5e6
 	leastWork    = 2e7
 	closeEnough  = 0.02
 	optimal      = 1e-6
@@ -144,7 +144,7 @@ func (s *search) firstPlan() {
 		s.offer(s.newStart())
 	}
 	before := s.work
-	s.offerBest(s.edit(s.roles.clone(), 0, s.budget/6, func(e *editor) { e.skim(s.tied()) }))
+	s.offerBest(s.edit(s.roles.clone(), 0, s.budget/3, func(e *editor) { e.skim(s.tied()) }))
 	s.unspent, s.nextPolish = false, s.work+2*(s.work-before)
 }
 
