@@ -42,7 +42,7 @@ func (p *Pilot) navigate() bool {
 		p.beginLeg(here)
 	case p.from != p.to && p.isThrough():
 		p.beginLeg(p.to)
-		p.newcomer = true
+		p.visitor, p.newcomer = true, true
 	}
 	if p.status == Driving {
 		if p.aim, p.toGo = p.route.Next(p.position); math.IsInf(p.toGo, 1) {

@@ -6,10 +6,12 @@ import (
 	"muster/planner/motion/geom"
 )
 
+// A robot in its goal area settles for where it is after so many of either.
+const mostSetbacks, mostChanges = 3, 4
+
 // seekPlace keeps a robot in its goal area heading for a free place, and reports
 // whether it should park where it is.
 func (p *Pilot) seekPlace() bool {
-	const mostSetbacks, mostChanges = 3, 4
 	s := p.site
 	if p.newcomer && len(p.others) >= busy {
 		p.changePlace()
@@ -18,12 +20,21 @@ func (p *Pilot) seekPlace() bool {
 	if p.target.Dist(p.position) < s.radii(arrived) {
 		return true
 	}
-	giveUp := p.setbacks >= mostSetbacks
+	giveUp := p.tired() >= mostSetbacks
 	if !giveUp && p.toGo < s.radii(lookAhead) && p.taken(p.target) {
 		p.changes++
 		giveUp = p.changes > mostChanges || !p.changePlace()
 	}
-	return giveUp && (!s.places.Narrow(p.position) || p.setbacks >= 2*mostSetbacks)
+	return giveUp && (!s.places.Narrow(p.position) || p.tired() >= 2*mostSetbacks)
+}
+
+// tired returns the setbacks that count towards settling for another place. A
+// robot that was sent to a point within its own area shrugs off the first few.
+func (p *Pilot) tired() int {
+	if p.visitor {
+		return p.setbacks
+	}
+	return p.setbacks - 3*mostSetbacks
 }
 
 // taken reports whether a robot stands at or beside a point.

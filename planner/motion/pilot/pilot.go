@@ -161,7 +161,7 @@ func (p *Pilot) prefer() geom.Vec {
 		speed = p.site.speedFor(p.toGo, p.reaction)
 	}
 	ahead := p.aim.Sub(p.position)
-	way, blocked := p.detour(ahead.Unit(), ahead.Len())
+	way, blocked := p.detour(p.circle(ahead.Unit()), ahead.Len())
 	if blocked {
 		way = way.Add(p.queue()).Limit(1)
 	}

@@ -20,23 +20,26 @@ const (
 	robotORCA       = 2.5 // radii
 	wallORCA        = 1.3 // radii
 	movingHorizon   = 0.9
-	standingHorizon = 0.6
+	standingHorizon = 0.7
 	standingSpeed   = 0.23 // share of the top speed below which a robot is not counted on to move aside
 	sightRadii      = 18.0 // how far a moving robot looks, unless braking needs more
-	turnDelay       = 0.1  // seconds allowed for in turning
+	turnDelay       = 0.09 // seconds allowed for in turning
 	reverseSpeed    = 0.5  // share of the top speed
 )
 
 // The detour. Costs are in radians of turning aside.
 const (
-	robotDetour = 2.56 // radii at which it passes a robot
-	lookAhead   = 7.0  // radii
+	robotDetour = 2.6  // radii at which it passes a robot
+	lookAhead   = 6.2  // radii
 	cruise      = 0.75 // share of the top speed at which it expects to go
-	blockedCost = 2.0  // of a way that is blocked at once
-	fickleCost  = 0.43 // per unit of chord between a way and the present heading
-	leftCost    = 0.07
-	lean        = 0.1 // radians to the right for each robot that comes the other way,
+	blockedCost = 1.9  // of a way that is blocked at once
+	fickleCost  = 0.5  // per unit of chord between a way and the present heading
+	leftCost    = 0.08
+	lean        = 0.15 // radians to the right for each robot that comes the other way,
 	maxLean     = 0.75
+	windUp      = 1.5 // radians more in each Site.patience that it is jammed in the open,
+	unwind      = 0.7 // and less in each that it is not
+	maxWind     = 1.8
 )
 
 // Legs and lanes, in radii unless noted.
@@ -51,29 +54,29 @@ const (
 // Parking, in radii unless noted.
 const (
 	arrived   = 0.7  // from its place, at which a robot parks
-	occupied  = 3.2  // from a standing robot, within which a place is taken
+	occupied  = 3.7  // from a standing robot, within which a place is taken
 	busy      = 3    // robots in sight at which a newcomer leaves the entrance free
 	tripCost  = 0.65 // metres of depth that a place must gain for each metre to it,
-	blockCost = 0.45 // and for each of those metres that lies behind another robot
-	whim      = 4.5  // of depth, at random, so that robots choose different places
+	blockCost = 0.4  // and for each of those metres that lies behind another robot
+	whim      = 3.5  // of depth, at random, so that robots choose different places
 
-	crowded   = 3.3 // a parked robot makes room for one this close,
-	roomy     = 6.0 // and is then pushed by all this close,
+	crowded   = 3.4 // a parked robot makes room for one this close,
+	roomy     = 6.5 // and is then pushed by all this close,
 	wallRoomy = 2.0 // and by walls this close,
 	wallPush  = 3.0 // so many times harder,
 	sidestep  = 0.8 // and sideways, this much, by a robot that faces it
-	balanced  = 0.8 // of net push that is not worth moving for
-	briskness = 1.5 // stopping distance allowed for each unit of push
+	balanced  = 0.7 // of net push that is not worth moving for
+	briskness = 1.0 // stopping distance allowed for each unit of push
 )
 
 // Giving way. Times are in units of Site.patience, without progress.
 const (
-	queueAfter = 0.4 // a robot keeps back from those ahead of it,
-	queueGap   = 3.8 // if closer than so many radii,
-	queuePush  = 2.0 // at up to this share of the top speed
+	queueAfter = 0.33 // a robot keeps back from those ahead of it,
+	queueGap   = 3.3  // if closer than so many radii,
+	queuePush  = 2.0  // at up to this share of the top speed
 
-	deference  = 0.4 // it yields to one that has the right of way
-	insistence = 2.5 // it yields although it has the right of way
+	deference  = 0.5 // it yields to one that has the right of way
+	insistence = 2.2 // it yields although it has the right of way
 	retreat    = 0.3 // it backs off for this long,
 	escalation = 0.2 // and up to this much longer for each earlier setback
 )

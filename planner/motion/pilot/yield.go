@@ -13,11 +13,13 @@ const facingCosine = 0.3
 type progress struct {
 	best     float64  // the least toGo of late
 	stalled  float64  // seconds since best improved
+	wound    float64  // radians by which it is circling a jam
 	setbacks int      // times that it has given way
 	yielding float64  // seconds left of giving way,
 	escape   geom.Vec // in this direction
 
-	newcomer bool // it has just entered the area
+	visitor  bool // it came from another area, so any place in this one will do
+	newcomer bool // it has only just come
 	changes  int  // times that it has found its place taken
 }
 
@@ -46,7 +48,7 @@ func (p *Pilot) watchProgress() {
 		return
 	}
 	p.setbacks, p.stalled = p.setbacks+1, 0
-	if p.from != p.goalArea || !p.changePlace() {
+	if settling := p.from == p.goalArea && p.tired() > 0; !settling || !p.changePlace() {
 		p.yielding = s.patience * (retreat + escalation*float64(min(p.setbacks, longest))*p.random.Float64())
 		p.escape = ahead.Turn(geom.Direction(-math.Pi / 2 * (1 + p.random.Float64())))
 	}
@@ -70,13 +72,33 @@ func (p *Pilot) confronted(ahead geom.Vec) bool {
 	return false
 }
 
+func (p *Pilot) inTheOpen() bool { return len(p.faces) == 0 && p.aim == p.target }
+
+// circle turns a direction further to the right the longer the robot is jammed
+// against others in the open. They all do the same, so a knot of robots that are
+// bound for opposite sides begins to rotate, and each leaves it on its own side.
+func (p *Pilot) circle(direct geom.Vec) geom.Vec {
+	s, rate := p.site, -unwind
+	near := s.radii(2)
+	if p.inTheOpen() && p.stalled > queueAfter*s.patience && p.freeOfRobots(direct, near) < near {
+		rate = windUp
+	}
+	if p.wound = min(max(p.wound+rate*Period/s.patience, 0), maxWind); p.wound == 0 {
+		return direct
+	}
+	if turned := direct.Turn(geom.Direction(-p.wound)); p.freeOfWalls(turned, near) == near {
+		return turned
+	}
+	return direct
+}
+
 // queue returns the velocity, as a share of the top speed, with which a robot
 // that is held up at rubble keeps back from those further along its route. A crowd that
 // presses on a door wedges itself in an arch; this leaves the first one room.
 func (p *Pilot) queue() geom.Vec {
 	s := p.site
 	var push geom.Vec
-	if open := len(p.faces) == 0 && p.aim == p.target; open || p.stalled < queueAfter*s.patience {
+	if p.inTheOpen() || p.stalled < queueAfter*s.patience {
 		return push
 	}
 	for k := range p.others {

@@ -14,11 +14,15 @@ import (
 // Distances in robot radii.
 const (
 	spacing = 2.8 // between places: two bodies and most of a third radius
+	packed  = 2.4 // between starts, in an area that has too few places
 	inset   = 2.5 // from the area's border, so that pose noise never changes the area
 	elbow   = 2.0 // from walls and rubble
 	pass    = 7.0 // the width of a gap below which it holds no place
 	snug    = 1.2 // from either, in an area that has no place otherwise
 )
+
+// tie is the difference below which lengths are equal, so that rounding decides nothing.
+const tie = 1e-9
 
 // maxSide bounds the places along one side of an area, and so the work on
 // areas that are vast beside their robots.
@@ -45,7 +49,7 @@ func New(t *terrain.Terrain, radius float64) *Places {
 	return p
 }
 
-// Capacity returns how many robots can stand in an area.
+// Capacity returns how many robots can stand in an area and still move about.
 func (p *Places) Capacity(area int) int { return len(p.In(area)) }
 
 // In returns the places of an area, ordered so that the first few, however
@@ -124,19 +128,26 @@ func (p *Places) fit(area int) []geom.Vec {
 // anywhere searches a cramped area finely, and keeps what points fit.
 func (p *Places) anywhere(area int) []geom.Vec {
 	const fine = 0.25
-	centre := p.terrain.Bounds(area).Centre()
-	free := slices.DeleteFunc(p.lattice(snug, fine), func(offset geom.Vec) bool {
-		return p.terrain.Clearance(centre.Add(offset)) < min(snug*p.radius, p.terrain.Reach())
-	})
 	var kept []geom.Vec
-	for _, offset := range farthestFirst(free) {
-		at := centre.Add(offset)
+	for _, at := range p.squeezed(area, fine) {
 		if slices.ContainsFunc(kept, func(other geom.Vec) bool { return other.Dist(at) < spacing*p.radius }) {
 			break
 		}
 		kept = append(kept, at)
 	}
 	return kept
+}
+
+// squeezed returns the points of a lattice at which a robot just fits.
+func (p *Places) squeezed(area int, spacing float64) []geom.Vec {
+	centre := p.terrain.Bounds(area).Centre()
+	points := farthestFirst(slices.DeleteFunc(p.lattice(snug, spacing), func(offset geom.Vec) bool {
+		return p.terrain.Clearance(centre.Add(offset)) < min(snug*p.radius, p.terrain.Reach())-tie
+	}))
+	for k := range points {
+		points[k] = centre.Add(points[k])
+	}
+	return points
 }
 
 // lattice returns a square lattice that fills an area centred on the origin.
@@ -159,7 +170,6 @@ func (p *Places) lattice(inset, spacing float64) []geom.Vec {
 // farthestFirst reorders points: first the nearest to the origin, then each time
 // the one farthest from all before it.
 func farthestFirst(points []geom.Vec) []geom.Vec {
-	const tie = 1e-9 // scores this close are equal, so rounding does not decide the order
 	score := make([]float64, len(points))
 	for k, at := range points {
 		score[k] = -at.Len2()

@@ -28,10 +28,11 @@ const block = "[[1, 1], [2.2, 1], [2.2, 2.2], [1, 2.2]]"
 
 func TestStartsAreApartAndClear(t *testing.T) {
 	for name, m := range map[string]*mission.Mission{
-		"full":    parse(t, 4, "", 64),
-		"rubble":  parse(t, 4, block, 45),
-		"small":   parse(t, 0.5, "", 1),
-		"a ledge": parse(t, 4, "[[0, 0], [4, 0], [4, 3.5], [0, 3.5]]", 4),
+		"full":            parse(t, 4, "", 121),
+		"four in a metre": parse(t, 1, "", 4),
+		"rubble":          parse(t, 4, block, 45),
+		"small":           parse(t, 0.5, "", 1),
+		"a ledge":         parse(t, 4, "[[0, 0], [4, 0], [4, 3.5], [0, 3.5]]", 4),
 	} {
 		starts, err := Starts(m)
 		if err != nil {
@@ -43,7 +44,7 @@ func TestStartsAreApartAndClear(t *testing.T) {
 				t.Errorf("%s: a robot starts at %v", name, a.Position)
 			}
 			for _, b := range starts[:i] {
-				if a.Position.Dist(b.Position) < 0.4 {
+				if a.Position.Dist(b.Position) < 0.35 {
 					t.Errorf("%s: robots start at %v and %v", name, a.Position, b.Position)
 				}
 			}
@@ -52,7 +53,7 @@ func TestStartsAreApartAndClear(t *testing.T) {
 }
 
 func TestTooManyStartsAreRefused(t *testing.T) {
-	if _, err := Starts(parse(t, 4, "", 65)); err == nil || !strings.Contains(err.Error(), "r0c0, which has room for 64") {
+	if _, err := Starts(parse(t, 4, "", 122)); err == nil || !strings.Contains(err.Error(), "r0c0, which has room for 121") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -65,7 +66,7 @@ func TestPlacesKeepTheirRankAroundRubble(t *testing.T) {
 			kept++
 		}
 	}
-	if kept < 14 || kept == 20 {
+	if kept < 10 || kept == 20 {
 		t.Errorf("%d of 20 agents have the same place with and without rubble", kept)
 	}
 }
@@ -74,5 +75,17 @@ func TestABuriedAreaHasNoPlace(t *testing.T) {
 	places := New(terrain.New(parse(t, 4, "[[0, 0], [4, 0], [4, 4], [0, 4]]", 1).Map), 0.15)
 	if places.Capacity(0) != 0 || places.For(0, 3) != (geom.Vec{X: 2, Y: 2}) {
 		t.Errorf("places %v", places.In(0))
+	}
+}
+
+func TestNoPlaceIsInANarrowPass(t *testing.T) {
+	places := New(terrain.New(parse(t, 4, "[[0, 0.8], [3, 0.8], [3, 1], [0, 1]]", 1).Map), 0.15)
+	if !places.Narrow(geom.Vec{X: 1.5, Y: 0.4}) || places.Narrow(geom.Vec{X: 0.4, Y: 1.4}) {
+		t.Error("the pass under the rubble is narrow, and the corner above it is not")
+	}
+	for _, at := range places.In(0) {
+		if at.X < 3 && at.Y < 1 {
+			t.Errorf("a place at %v", at)
+		}
 	}
 }

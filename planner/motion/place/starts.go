@@ -18,28 +18,42 @@ func Starts(m *mission.Mission) ([]diffdrive.Pose, error) {
 	if m.Map == nil {
 		return poses, nil
 	}
+	starting := make([][]int, len(m.Map.Areas))
+	for i, agent := range m.Agents {
+		if area := agent.Model.States[agent.Start].Area; area >= 0 {
+			starting[area] = append(starting[area], i)
+		}
+	}
 	places := New(terrain.New(m.Map), m.Robot.Radius)
-	taken := map[[2]int]bool{} // area and place
-	count := make([]int, len(m.Map.Areas))
-	for i := range m.Agents {
-		agent := &m.Agents[i]
-		area := agent.Model.States[agent.Start].Area
-		if area < 0 {
+	for area, agents := range starting {
+		if len(agents) == 0 {
 			continue
 		}
 		points := places.In(area)
-		if count[area]++; count[area] > len(points) {
-			return nil, fmt.Errorf("%s cannot start in %s, which has room for %d robots of radius %g m: "+
-				"start some elsewhere, or make the areas larger or the robots smaller",
-				agent.Name, m.Map.Areas[area].Name, len(points), m.Robot.Radius)
+		if len(points) < len(agents) {
+			if more := places.squeezed(area, packed); len(more) > len(points) {
+				points = more
+			}
 		}
-		k := i % len(points)
-		for taken[[2]int{area, k}] {
-			k = (k + 1) % len(points)
+		if len(points) < len(agents) {
+			return nil, fmt.Errorf("%d robots start in %s, which has room for %d of radius %g m: "+
+				"start some elsewhere, raise map.cell or lower robot.radius",
+				len(agents), m.Map.Areas[area].Name, len(points), m.Robot.Radius)
 		}
-		taken[[2]int{area, k}] = true
-		inward := geom.Vec(m.Map.Centre(area)).Sub(points[k])
-		poses[i] = diffdrive.Pose{Position: points[k], Heading: math.Atan2(inward.Y, inward.X)}
+		assign(poses, agents, points, geom.Vec(m.Map.Centre(area)))
 	}
 	return poses, nil
+}
+
+func assign(poses []diffdrive.Pose, agents []int, points []geom.Vec, centre geom.Vec) {
+	taken := make([]bool, len(points))
+	for _, agent := range agents {
+		k := agent % len(points)
+		for taken[k] {
+			k = (k + 1) % len(points)
+		}
+		taken[k] = true
+		inward := centre.Sub(points[k])
+		poses[agent] = diffdrive.Pose{Position: points[k], Heading: math.Atan2(inward.Y, inward.X)}
+	}
 }
