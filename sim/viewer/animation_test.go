@@ -13,11 +13,11 @@ import (
 // rescue, in which one area is blocked part way.
 func TestAnimation(t *testing.T) {
 	const (
-		frames      = 168
-		from, every = 75.0, 0.75 // seconds of the mission
-		selectAt    = 12         // frames
-		deselectAt  = 56
-		script      = "[{step: 8, id: collapse, block: [r1c2]}]"
+		frames      = 140
+		from, every = 60.0, 0.8 // seconds of the mission
+		selectAt    = 18         // frames
+		deselectAt  = 46
+		script      = "[{step: 6, id: collapse, block: [r3c0]}]"
 	)
 	requests, html := filepath.Join(t.TempDir(), "requests.yaml"), filepath.Join(t.TempDir(), "run.html")
 	if err := os.WriteFile(requests, []byte(script), 0o666); err != nil {
@@ -36,6 +36,7 @@ func TestAnimation(t *testing.T) {
 	for k := range frames {
 		switch k {
 		case selectAt:
+			b.eval(`document.querySelector("[name=graph]").click()`) // its moving lines would double the file's size
 			b.eval(`muster.select({ agent: "robot_03" })`)
 		case deselectAt:
 			b.eval(`muster.select({})`)

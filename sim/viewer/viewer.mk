@@ -19,4 +19,4 @@ animation: build ## make docs/rescue.gif from a run; needs ffmpeg and gifsicle
 	rm -rf out/animation
 	$(call in-browser,out/animation,'browser animation') -run '^TestAnimation' -v
 	ffmpeg -v error -framerate 12.5 -i out/animation/%03d.png -vf '$(GIF_FILTERS)' out/animation/whole.gif
-	gifsicle -O3 --lossy=40 out/animation/whole.gif -o docs/rescue.gif
+	gifsicle -O3 --lossy=30 out/animation/whole.gif -o docs/rescue.gif

@@ -6,7 +6,7 @@ function showCertificate(plan, step, end, select) {
   const broken = [...(step?.broken ?? [])].map((agent) => plan.agents[agent].name);
   const scrolled = byId("certificate").querySelector(".scroll")?.scrollTop ?? 0;
   const table = el("div.scroll", el("table",
-    el("thead", el("tr", el("th", plan.first_step ? `From step ${plan.first_step}` : ""), el("th", "Promised"), el("th", "This run"))),
+    el("thead", el("tr", el("th", plan.first_step ? `Plan of step ${plan.first_step}` : ""), el("th", "Promised"), el("th", "This run"))),
     el("tbody",
       rewardRow(plan, totals, step?.number === plan.last_step),
       plan.map && lateRow(plan, totals),

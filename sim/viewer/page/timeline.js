@@ -1,5 +1,5 @@
-// Timeline: a column per step, and a lane for each task, for where the fleet
-// is, and for the selected robot. Dragging over it scrubs.
+// Timeline: a column per step, a lane for where the fleet or the selected robot
+// is, and a lane for each task. Dragging over it scrubs.
 
 const LANE = 24; // heights in pixels
 const AXIS = 22;
@@ -57,11 +57,12 @@ class Timeline {
   #lanes(selection) {
     const names = [...new Set(this.run.plans.flatMap((plan) => plan.tasks.map((task) => task.name)))];
     const lanes = names.map((name) => ({ name, cell: (pen, step, box) => drawTally(pen, tallyOf(step, name), box) }));
-    if (this.run.plans.some((plan) => plan.labels.length)) lanes.unshift({ name: "fleet by label", quiet: true, cell: drawShares });
-    if (selection.agent !== undefined) {
-      lanes.unshift({ name: selection.agent, selected: true, cell: (pen, step, box) => drawAgentCell(pen, step, selection.agent, box) });
-    }
-    return lanes;
+    // A selected agent takes the fleet's lane. One more lane would resize the map under the pointer.
+    const { agent } = selection;
+    const first = agent === undefined
+      ? { name: "fleet by label", quiet: true, cell: drawShares }
+      : { name: agent, selected: true, cell: (pen, step, box) => drawAgentCell(pen, step, agent, box) };
+    return [first, ...lanes];
   }
 
   #drawLane(pen, { name, quiet, selected, cell }, top, width, current) {
