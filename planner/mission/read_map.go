@@ -47,6 +47,19 @@ func (r *reader) readMap(v input.Value) {
 		}
 	}
 	mp.Obstacles = readObstacles(f.Get("obstacles"))
+	r.keepUnplaced(legend.areas)
+}
+
+// keepUnplaced lets formulas name what the legend defines but no area has.
+func (r *reader) keepUnplaced(defined []Area) {
+	words := newVocabulary(r.m, nil)
+	for _, a := range defined {
+		for _, name := range slices.Concat(a.Labels, sorted(a.Values)) {
+			if !words.labels[name] && !words.values[name] {
+				words.labels[name], r.m.ExtraLabels = true, append(r.m.ExtraLabels, name)
+			}
+		}
+	}
 }
 
 type legend struct {

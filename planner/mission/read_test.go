@@ -98,6 +98,11 @@ func TestLabelsThatLookLikeOtherThings(t *testing.T) {
 	}
 }
 
+func TestLegendDefinesALabelThatNoAreaHas(t *testing.T) {
+	m := parse(t, sampler(t, `"R P ."`, `". P ."`))
+	equal(t, "extra labels", roundTrip(t, m).ExtraLabels, []string{"fire", "red"})
+}
+
 func TestErrorsNameLineCauseAndFix(t *testing.T) {
 	for _, c := range []struct {
 		old, changed string
