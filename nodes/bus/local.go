@@ -118,7 +118,7 @@ func (l *Local) run(ctx context.Context, until time.Duration) error {
 		case due <= l.now:
 			l.fire()
 		case due > until:
-			l.now = until
+			l.now = max(l.now, until)
 			return nil
 		case l.options.External || due == never:
 			l.sleep(ctx, never)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"muster/planner"
+	"muster/planner/certify"
 	"muster/planner/mission"
 )
 
@@ -13,23 +14,48 @@ import (
 // better restarted than pursued.
 const lostBelow = 0.5
 
+// outlook returns what the running plan achieves from a step on the unchanged
+// mission. It is empty if the policies do not cover where the agents have strayed to.
+func (r *Running) outlook(ctx context.Context, h History, step int, seed uint64) []certify.Task {
+	frames := r.Course.frames(h, step)
+	m, _ := r.Course.continued(frames, false)
+	certificate, err := planner.Verify(ctx, m, r.from(m, h, frames[step]), seed)
+	if err != nil {
+		return nil
+	}
+	return certificate.Tasks
+}
+
+// doomed returns the lost tasks that the moves under way are about to break. No
+// search can save them, so finding them first spares one. It advances the audit.
+func (r *Running) doomed(ctx context.Context, audit *Audit, h History, seed uint64) (restarts []Restart) {
+	step, before := len(audit.frames)-1, audit.broken()
+	audit.Advance(h)
+	after := audit.broken()
+	if !r.Certified || len(after) == len(before) {
+		return nil
+	}
+	for _, t := range r.outlook(ctx, h, step, seed) {
+		key, broken := pair{t.Task, t.Agent}, Restart{Task: t.Task, Agent: t.Agent, Broken: true}
+		if t.LowerBound < lostBelow*t.Required && slices.Contains(after, broken) && !slices.Contains(before, broken) &&
+			slices.Equal(r.Course.attemptsOf(key), audit.course.attemptsOf(key)) {
+			restarts = append(restarts, Restart{Task: t.Task, Agent: t.Agent})
+		}
+	}
+	return restarts
+}
+
 // badLuck finds the tasks that a proposal misses through no fault of the
 // request. A task certified at 0.95 fails in some runs, and on the way there the
 // running plan no longer meets it either, on the unchanged mission. Such a task
 // is eased to what the running plan still gives it, or is lost if that is little.
 func (r *Running) badLuck(ctx context.Context, h History, p *Proposal, seed uint64) (lost []Restart, eased map[pair]float64) {
-	frames := r.Course.frames(h, p.Step)
-	m, _ := r.Course.continued(frames, false)
-	old, err := planner.Verify(ctx, m, r.from(m, h, frames[p.Step]), seed)
-	if err != nil {
-		return nil, nil // the old policies do not cover where the agents have strayed to
-	}
 	required, missed := map[pair]float64{}, map[pair]bool{}
 	for _, t := range p.Certificate.Tasks {
 		required[pair{t.Task, t.Agent}], missed[pair{t.Task, t.Agent}] = t.Required, !t.Met()
 	}
 	eased, blameless := map[pair]float64{}, false
-	for _, t := range old.Tasks {
+	for _, t := range r.outlook(ctx, h, p.Step, seed) {
 		key := pair{t.Task, t.Agent}
 		if t.Met() || required[key] != t.Required || !slices.Equal(r.Course.attemptsOf(key), p.Course.attemptsOf(key)) {
 			continue

@@ -43,7 +43,8 @@ func (r *Running) Replan(ctx context.Context, changed *Course, h History, step i
 	if err != nil {
 		return nil, err
 	}
-	first := draft(changed, frames, audit.broken(), nil)
+	broken := audit.broken()
+	first := draft(changed, frames, append(broken, r.doomed(ctx, audit, h, options.Seed)...), nil)
 	if err := first.search(ctx, options); err != nil || first.Certified || !r.Certified {
 		return first, err
 	}

@@ -211,7 +211,7 @@ func TestAnOpenObligationKeepsItsDeadline(t *testing.T) {
 
 func TestATaskThatIsOutOfReachAlreadyIsRestarted(t *testing.T) {
 	running := first(parse(t, errand))
-	for step, broken := range map[int]bool{2: false, 4: true} {
+	for step, broken := range map[int]bool{2: false, 3: false, 4: true} {
 		h := walk(map[string][]string{"a": slices.Repeat([]string{"r0c0"}, step+1)})
 		p := must(running.Replan(context.Background(), must(running.Course.Apply(step, Request{})), h, step, planner.Options{}))
 		if !p.Certified || !slices.Equal(p.Restarted, []Restart{{"visit", "a", broken, false}}) {
