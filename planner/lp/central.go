@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"muster/planner/lp/internal/coin"
@@ -20,10 +21,13 @@ const margin = 1e-8
 // less, which independent agents carry out more faithfully.
 const foldFrom = 30_000
 
-// mostTies is how many rows of tables and agreements Clp is given. They make a
-// program so degenerate that the simplex method takes seconds for 2,500 of them,
-// and makes no headway on the 60,000 of the 50-robot rescue.
-const mostTies = 4000
+// The rows of tables and agreements, the ties, make a program degenerate, and the
+// simplex method makes no headway on the 60,000 of the 50-robot rescue.
+const (
+	manyTies     = 500  // from here the barrier method is faster, unless flows dominate
+	mostTies     = 4000 // past this Clp is not tried
+	pivotsPerRow = 4    // past this it is taken to have stalled
+)
 
 // searchTime is how long Cbc may take when the context has no deadline.
 const searchTime = 30 * time.Second
@@ -38,10 +42,7 @@ func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result
 		defer cancel()
 	}
 	best, value, err := c.solveWithMargin(ctx)
-	switch {
-	case errors.Is(err, errBeyondSimplex):
-		return solveToBound(ctx, p, o, result)
-	case errors.Is(err, coin.ErrInfeasible):
+	if errors.Is(err, coin.ErrInfeasible) {
 		if o.Method == MILP {
 			result.note("The program has no solution. Policies that randomise or remember more may still meet the tasks.")
 		} else {
@@ -52,14 +53,20 @@ func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result
 			value = p.Reward(c.whole.Split(best.Solution))
 		}
 	}
+	if errors.Is(err, coin.ErrGaveUp) && o.splits() && !o.Unmerged {
+		return solveToBound(ctx, p, o, result)
+	}
 	if err != nil {
 		return nil, err
 	}
 	solution := c.whole.Split(best.Solution)
-	if o.Method != MILP && !result.Impossible {
+	if o.Method != MILP {
 		result.prove(p, solution)
-	} else if c.merged && o.Method == MILP {
+	} else if c.merged {
 		result.note("Agents that are symmetric were given the same policy, to make the search smaller.")
+	}
+	if o.Method == Joint && !result.Impossible {
+		solution = c.makeIndependent(ctx, p, solution, result)
 	}
 	if result.Objective, result.Stopped = value, !best.Optimal; result.Stopped {
 		result.note("Time ran out before this solution was proven the best.")
@@ -67,20 +74,18 @@ func solveCentrally(ctx context.Context, p *occupancy.Program, o Options, result
 	return solution, nil
 }
 
-// solveToBound solves a program that is beyond the simplex method by ADMM. Its
+// solveToBound solves a program that is beyond Clp by ADMM. Its
 // objective is the proven bound, so that it is never below the true optimum.
 func solveToBound(ctx context.Context, p *occupancy.Program, o Options, result *Result) (occupancy.Solution, error) {
-	o.Progress(fmt.Sprintf("%s: %v; using ADMM", o.Method, errBeyondSimplex))
+	o.Progress(o.Method + ": the program is beyond Clp; using ADMM")
 	solution, err := solveByADMM(ctx, p, o, result)
 	if err == nil && result.UpperBound != nil {
-		result.note("The program is beyond the simplex method, so ADMM solved it. The objective is the bound "+
+		result.note("The program is beyond Clp, so ADMM solved it. The objective is the bound "+
 			"that its prices prove; its solution claims %.6g.", result.Objective)
 		result.Objective = *result.UpperBound
 	}
 	return solution, err
 }
-
-var errBeyondSimplex = errors.New("the program is beyond the simplex method")
 
 type central struct {
 	whole   *occupancy.Whole
@@ -88,24 +93,26 @@ type central struct {
 	merged  bool
 }
 
+// withMargin returns the right sides with the margin added where there is room.
+func (c *central) withMargin() []float64 {
+	rhs := slices.Clone(c.whole.RHS)
+	for _, row := range c.whole.Goals {
+		if rhs[row] > 0 && rhs[row]+margin < 1 {
+			rhs[row] += margin
+		}
+	}
+	return rhs
+}
+
 // solveWithMargin returns a solution that has the margin if one can, and the
 // optimum without it.
 func (c *central) solveWithMargin(ctx context.Context) (best *coin.Result, value float64, err error) {
-	w, required := c.whole, map[int32]float64{}
-	for _, row := range w.Goals {
-		if p := w.RHS[row]; p > 0 && p+margin < 1 {
-			required[row], w.RHS[row] = p, p+margin
-		}
-	}
+	w, plain, raised := c.whole, c.whole.RHS, c.withMargin()
+	w.RHS = raised
 	best, err = c.solve(ctx)
-	for _, row := range w.Goals {
-		if p, ok := required[row]; ok {
-			if w.RHS[row] = p; err == nil && best.Prices != nil {
-				value -= margin * best.Prices[row]
-			}
-		}
-	}
-	if errors.Is(err, coin.ErrInfeasible) && len(required) > 0 {
+	w.RHS = plain
+	if errors.Is(err, coin.ErrInfeasible) {
+		raised = plain
 		best, err = c.solve(ctx)
 	}
 	if err != nil {
@@ -113,6 +120,9 @@ func (c *central) solveWithMargin(ctx context.Context) (best *coin.Result, value
 	}
 	for j, cost := range w.Cost {
 		value += cost * best.X[j]
+	}
+	for row, price := range best.Prices {
+		value -= price * (raised[row] - plain[row])
 	}
 	return best, value, nil
 }
@@ -126,12 +136,18 @@ func (c *central) solve(ctx context.Context) (*coin.Result, error) {
 	if c.merged = folding != nil; c.merged {
 		p = &folding.Program
 	}
-	ties := c.whole.Ties * len(p.RHS) / len(c.whole.RHS)
-	if !o.Unmerged && (o.Method == Local || o.Method == Neighbor) && (ties > mostTies || float64(len(p.Cost)) > jointLimit.Variables) {
-		return nil, errBeyondSimplex
+	var tuning coin.Options
+	if o.splits() {
+		ties := c.whole.Ties * len(p.RHS) / len(c.whole.RHS)
+		if !o.Unmerged && (ties > mostTies || float64(len(p.Cost)) > jointLimit.Variables) {
+			return nil, coin.ErrGaveUp
+		}
+		if tuning.Barrier = ties > manyTies && 4*ties > len(p.RHS); !o.Unmerged {
+			tuning.MostPivots = pivotsPerRow * (len(p.RHS) + manyTies)
+		}
 	}
 	o.Progress(fmt.Sprintf("%s: solving for %d variables in %d rows", o.Method, len(p.Cost), len(p.RHS)))
-	best, err := coin.Solve(ctx, p)
+	best, err := coin.Solve(ctx, p, tuning)
 	if err == nil && c.merged {
 		best.Solution = folding.Unfold(best.Solution)
 	}

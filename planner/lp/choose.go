@@ -20,7 +20,7 @@ var (
 
 	// Up to these sizes the paper's program is used in full. Clp solves it within
 	// seconds, and Cbc has to solve it thousands of times.
-	comfortable         = occupancy.Size{Variables: 5e4, Coefficients: 1e6}
+	comfortable         = occupancy.Size{Variables: 3e4, Coefficients: 3e5}
 	comfortableToSearch = occupancy.Size{Variables: 3e3, Coefficients: 3e4}
 )
 

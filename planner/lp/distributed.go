@@ -1,6 +1,7 @@
 package lp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -20,15 +21,15 @@ func solveByADMM(ctx context.Context, p *occupancy.Program, o Options, result *R
 		o.Progress(fmt.Sprintf("admm: iteration %d, primal residual %.2e, dual residual %.2e", iteration, r.Primal, r.Dual))
 	}
 	var reported time.Time
-	settings := admm.Settings{Beta: o.Beta, Gamma: o.Gamma, Iterations: o.Iterations}
+	scale := p.RewardScale()
+	parts := p.Parts(scale)
+	settings := admm.Settings{Beta: o.Beta, Gamma: cmp.Or(o.Gamma, defaultGamma(parts)), Iterations: o.Iterations}
 	settings.Progress = func(iteration int, r admm.Residuals) {
 		if time.Since(reported) >= reportEvery {
 			reported = time.Now()
 			report(iteration, r)
 		}
 	}
-	scale := p.RewardScale()
-	parts := p.Parts(scale)
 	outcome, err := o.Distribute(ctx, parts, settings)
 	if err != nil {
 		return nil, err
@@ -54,6 +55,17 @@ func solveByADMM(ctx context.Context, p *occupancy.Program, o Options, result *R
 	result.Objective = p.Reward(solution)
 	result.prove(p, solution)
 	return solution, nil
+}
+
+// defaultGamma is the threshold at which the objective has been found to be
+// within a few hundredths of a percent of the optimum.
+func defaultGamma(parts []*admm.Problem) float64 {
+	const least, perVariable = 1e-7, 5e-10
+	variables := 0
+	for _, part := range parts {
+		variables += len(part.Cost)
+	}
+	return least + perVariable*float64(variables)
 }
 
 // checkOutcome refuses a partial result from [Options.Distribute].

@@ -14,6 +14,7 @@ package lp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,7 +44,6 @@ const (
 // The defaults of ADMM's parameters.
 const (
 	DefaultBeta       = 1.0
-	DefaultGamma      = 3e-7 // for each agent, since the residuals are sums over them
 	DefaultIterations = 1000
 )
 
@@ -56,7 +56,8 @@ type Options struct {
 	Method, Solver string
 
 	// Beta weighs disagreement in ADMM, against rewards scaled to at most 1. It
-	// stops when both residuals are at most Gamma, or after Iterations.
+	// stops when both residuals are at most Gamma, or after Iterations. The
+	// residuals are sums, so the default Gamma grows with the program.
 	Beta, Gamma float64
 	Iterations  int
 
@@ -105,7 +106,7 @@ type Result struct {
 // deadline, MILP returns the best solution found shortly before it. With no
 // solution to return, the error wraps that of ctx.
 func Solve(ctx context.Context, m *mission.Mission, o Options) (*Result, error) {
-	if err := o.complete(m); err != nil {
+	if err := o.complete(); err != nil {
 		return nil, err
 	}
 	design, err := choose(m, o)
@@ -115,7 +116,7 @@ func Solve(ctx context.Context, m *mission.Mission, o Options) (*Result, error) 
 	o.Progress(fmt.Sprintf("%s: building a program of %v", o.Method, design.Size))
 	program, err := design.Build(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("%s was stopped while building its program: %w", o.Method, err)
+		return nil, explain(o.Method, err)
 	}
 	result, solve := &Result{}, solveCentrally
 	if design.Reduced && o.Method != Local {
@@ -125,22 +126,29 @@ func Solve(ctx context.Context, m *mission.Mission, o Options) (*Result, error) 
 		solve = solveByADMM
 	}
 	solution, err := solve(ctx, program, o, result)
-	if err != nil && ctx.Err() != nil {
-		return nil, fmt.Errorf("%s was stopped before it had a solution: %w", o.Method, err)
-	} else if err != nil {
-		return nil, fmt.Errorf("%s: %w", o.Method, err)
+	if err != nil {
+		return nil, explain(o.Method, err)
 	}
 	result.Policies, result.Claimed = program.Policies(solution), program.Claimed(solution)
 	return result, nil
+}
+
+func explain(method string, err error) error {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("%s found no solution in time; allow more with --time-limit, or use --method auto: %w", method, err)
+	}
+	return fmt.Errorf("%s: %w", method, err)
 }
 
 // prove sets what a solution's prices prove.
 func (r *Result) prove(p *occupancy.Program, s occupancy.Solution) {
 	const roundoff = 1e-6
 	bound, least := p.Bound(s), p.LeastReward()
-	if bound < least-roundoff*(1+math.Abs(least)) {
+	switch {
+	case r.Impossible:
+	case bound < least-roundoff*(1+math.Abs(least)):
 		r.impossible()
-	} else if !math.IsInf(bound, 0) && !math.IsNaN(bound) {
+	case !math.IsInf(bound, 0) && !math.IsNaN(bound):
 		r.UpperBound = &bound
 	}
 }
@@ -154,10 +162,13 @@ func (r *Result) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
+// splits reports whether ADMM can solve the method's program.
+func (o *Options) splits() bool { return o.Method == Local || o.Method == Neighbor }
+
 // complete checks the options and fills in the defaults.
-func (o *Options) complete(m *mission.Mission) error {
+func (o *Options) complete() error {
 	o.Solver, o.Iterations = cmp.Or(o.Solver, Central), cmp.Or(o.Iterations, DefaultIterations)
-	o.Beta, o.Gamma = cmp.Or(o.Beta, DefaultBeta), cmp.Or(o.Gamma, DefaultGamma*float64(len(m.Agents)))
+	o.Beta = cmp.Or(o.Beta, DefaultBeta)
 	if o.Progress == nil {
 		o.Progress = func(string) {}
 	}
@@ -170,9 +181,9 @@ func (o *Options) complete(m *mission.Mission) error {
 		return input.Unknown("method", o.Method, methods)
 	case !slices.Contains(solvers, o.Solver):
 		return input.Unknown("solver", o.Solver, solvers)
-	case o.Solver == ADMM && o.Method != Local && o.Method != Neighbor:
+	case o.Solver == ADMM && !o.splits():
 		return fmt.Errorf("the solver %s is for %s and %s, not %s", ADMM, Local, Neighbor, o.Method)
-	case !(o.Beta > 0 && o.Gamma > 0) || math.IsInf(o.Beta, 0) || o.Iterations < 0:
+	case !(o.Beta > 0 && o.Gamma >= 0) || math.IsInf(o.Beta, 0) || o.Iterations < 0:
 		return fmt.Errorf("ADMM needs a positive beta, gamma and number of iterations, not %v, %v and %d",
 			o.Beta, o.Gamma, o.Iterations)
 	}

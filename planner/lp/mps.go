@@ -13,7 +13,7 @@ import (
 // merged. It minimises the negated reward. Of the other options it heeds
 // Unreduced.
 func WriteMPS(ctx context.Context, w io.Writer, m *mission.Mission, o Options) error {
-	if err := o.complete(m); err != nil {
+	if err := o.complete(); err != nil {
 		return err
 	}
 	d, err := design(m, o)

@@ -14,6 +14,7 @@ package admm
 
 import (
 	"context"
+	"fmt"
 
 	"muster/planner/internal/parallel"
 )
@@ -79,6 +80,9 @@ func Solve(ctx context.Context, problems []*Problem, s Settings) (*Outcome, erro
 	outcome, err := Iterate(ctx, s, func() ([]Residuals, error) {
 		for i, a := range agents {
 			for _, l := range problems[i].Links {
+				if l.Peer < 0 || l.Peer >= len(agents) {
+					return nil, fmt.Errorf("agent %d has a link to %d, which is not an agent", i, l.Peer)
+				}
 				if err := agents[l.Peer].Receive(i, a.Message(l.Peer)); err != nil {
 					return nil, err
 				}

@@ -45,6 +45,6 @@ func solveWithCbc(ask request) reply {
 	case noSolution(model) != 0:
 		return reply{Status: infeasible}
 	default:
-		return reply{Status: failed, Detail: "Cbc gave up without a solution"}
+		return reply{Status: failed, Detail: "Cbc has no solution"}
 	}
 }

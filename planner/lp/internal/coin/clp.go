@@ -25,6 +25,9 @@ func solveWithClp(ask request) reply {
 		setSpecialOption     func(options uintptr, which, value, extra int32)
 		setSolveType         func(options uintptr, method, extra int32)
 		solve                func(model, options uintptr) int32
+		setMostPivots        func(model uintptr, pivots int32)
+		setScaling           func(model uintptr, mode int32)
+		dual                 func(model uintptr, fromValues int32) int32
 		status               func(model uintptr) int32
 		columns, prices      func(model uintptr) *float64
 	)
@@ -32,7 +35,7 @@ func solveWithClp(ask request) reply {
 		"Clp_newModel": &newModel, "ClpSolve_new": &newOptions, "Clp_loadProblem": &load,
 		"Clp_setLogLevel": &setLogLevel, "Clp_setPrimalTolerance": &setPrimal, "Clp_setDualTolerance": &setDual,
 		"ClpSolve_setSpecialOption": &setSpecialOption, "ClpSolve_setSolveType": &setSolveType,
-		"Clp_initialSolveWithOptions": &solve, "Clp_status": &status,
+		"Clp_initialSolveWithOptions": &solve, "Clp_setMaximumIterations": &setMostPivots, "Clp_scaling": &setScaling, "Clp_dual": &dual, "Clp_status": &status,
 		"Clp_getColSolution": &columns, "Clp_getRowPrice": &prices,
 	})
 	if err != nil {
@@ -45,7 +48,18 @@ func solveWithClp(ask request) reply {
 	setDual(model, tolerance)
 	const interruptHandling, off = 2, 1
 	setSpecialOption(options, interruptHandling, off, -1)
+	if ask.Barrier {
+		const useBarrier = 3
+		setSolveType(options, useBarrier, -1)
+	}
+	if ask.MostPivots > 0 {
+		setMostPivots(model, int32(ask.MostPivots))
+	}
 	solve(model, options)
+	if status(model) == clpOptimal { // the tolerances held for a scaled copy; make them hold for p
+		setScaling(model, 0)
+		dual(model, 0)
+	}
 	switch code := status(model); code {
 	case clpOptimal:
 		s := linear.Solution{X: copyOut(columns(model), len(p.Cost)), Prices: copyOut(prices(model), len(p.RHS))}
@@ -56,6 +70,6 @@ func solveWithClp(ask request) reply {
 	case clpInfeasible:
 		return reply{Status: infeasible}
 	default:
-		return reply{Status: failed, Detail: fmt.Sprintf("Clp gave up with status %d", code)}
+		return reply{Status: failed, Detail: fmt.Sprintf("Clp has status %d", code)}
 	}
 }

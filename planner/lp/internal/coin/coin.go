@@ -26,7 +26,14 @@ var (
 	ErrNotInstalled = errors.New("this method needs the COIN-OR solvers Clp and Cbc: install them with " +
 		"`sudo apt install coinor-libclp-dev coinor-libcbc-dev`, or use --method auto, which needs nothing")
 	ErrInfeasible = errors.New("the program has no solution")
+	ErrGaveUp     = errors.New("the solver gave up")
 )
+
+// Options are for Clp. The zero value leaves everything to it.
+type Options struct {
+	Barrier    bool // find the optimum from the interior, then move to a vertex
+	MostPivots int  // give up after so many steps of the simplex method
+}
 
 // Result is a solution. Optimal is false when Cbc ran out of time first.
 type Result struct {
@@ -35,6 +42,7 @@ type Result struct {
 }
 
 type request struct {
+	Options
 	Program *linear.Program
 	Seconds float64 // for Cbc's search; 0 for no limit
 }
@@ -62,8 +70,8 @@ const searchShare = 0.8
 // Solve returns an optimal solution of p. If ctx has a deadline, a
 // mixed-integer search returns the best solution that it has shortly before.
 // When ctx ends, Solve returns its error at once.
-func Solve(ctx context.Context, p *linear.Program) (*Result, error) {
-	ask := request{Program: p}
+func Solve(ctx context.Context, p *linear.Program, o Options) (*Result, error) {
+	ask := request{Options: o, Program: p}
 	if deadline, ok := ctx.Deadline(); ok {
 		ask.Seconds = max(searchShare*time.Until(deadline).Seconds(), 1e-3)
 	}
@@ -84,7 +92,7 @@ func Solve(ctx context.Context, p *linear.Program) (*Result, error) {
 	case notInstalled:
 		return nil, fmt.Errorf("%w (%s)", ErrNotInstalled, answer.Detail)
 	default:
-		return nil, errors.New(answer.Detail)
+		return nil, fmt.Errorf("%w: %s", ErrGaveUp, answer.Detail)
 	}
 }
 

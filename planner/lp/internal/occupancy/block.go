@@ -30,7 +30,7 @@ type block struct {
 	agreements map[agreement]int32 // to rows, until the blocks are joined
 	switches   *switches           // nil unless policies must be deterministic
 
-	flow     *flow // the one that holds the decisions
+	joint    *product // in the joint program
 	policies func(linear.Solution) []*policy.Policy
 }
 

@@ -35,6 +35,7 @@ type dynamics struct {
 	states  [][]int   // by step, the states that the agent can be in
 	place   [][]int32 // by step and state, the index into states
 	allowed [][]int   // by step, the acts that the agent can perform
+	widths  []width   // by step
 }
 
 // act is a state with one of its choices.
@@ -78,7 +79,7 @@ func explore(m *mission.Mission, agent int) *dynamics {
 	for step := 0; step <= m.Horizon; step++ {
 		if step > 1 && slices.Equal(states, d.states[step-1]) { // nothing changes from here on
 			d.states, d.place = append(d.states, states), append(d.place, d.place[step-1])
-			d.allowed = append(d.allowed, d.allowed[step-1])
+			d.allowed, d.widths = append(d.allowed, d.allowed[step-1]), append(d.widths, d.widths[step-1])
 			continue
 		}
 		place, allowed := make([]int32, len(model.States)), []int{}
@@ -91,7 +92,7 @@ func explore(m *mission.Mission, agent int) *dynamics {
 			}
 		}
 		d.states, d.place, d.allowed = append(d.states, states), append(d.place, place), append(d.allowed, allowed)
-		states = d.successors(allowed)
+		d.widths, states = append(d.widths, d.widthOf(allowed)), d.successors(allowed)
 	}
 	return d
 }
@@ -149,6 +150,21 @@ func (f *Fleet) count(counts []int, agent, neighbor, state, action int) {
 			counts[k]++
 		}
 	}
+}
+
+// jointStates calls visit with each combination of the states that some agents
+// can be in at a step.
+func (f *Fleet) jointStates(agents []int, step int, visit func(states []int)) {
+	possible, states := make([][]int, len(agents)), make([]int, len(agents))
+	for k, agent := range agents {
+		possible[k] = f.agents[agent].states[step]
+	}
+	tuples(lengths(possible), func(digits []int) {
+		for k, digit := range digits {
+			states[k] = possible[k][digit]
+		}
+		visit(states)
+	})
 }
 
 // tuples calls visit with every tuple whose k-th digit is below sizes[k], the

@@ -8,6 +8,7 @@ import "context"
 func Joint(f *Fleet, limit Size) *Design {
 	p, checks := newProduct(f, upTo(len(f.agents)), len(f.agents)), upTo(len(f.checks))
 	return newDesign(f, []Size{p.size(checks, limit)}, func(ctx context.Context, b *block) error {
+		b.joint = p
 		return p.build(ctx, b, checks)
 	})
 }

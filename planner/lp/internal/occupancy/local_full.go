@@ -41,25 +41,24 @@ func LocalInFull(f *Fleet) *Design {
 
 func (f *Fleet) addFullTable(ctx context.Context, b *block, check int, overlaps []overlap) error {
 	c, w := f.checks[check], newFlow(f, b, []int{check})
-	states, slots, radices := make([]int, slices.Max(c.Scope)+1), make([]int, len(c.Scope)), make([]int, len(c.Scope))
+	radices := make([]int, len(c.Scope))
 	for slot, agent := range c.Scope {
 		radices[slot] = len(f.agents[agent].model.States)
 	}
 	var entries []linear.Entry
 	return w.walk(func(int) error { return ctx.Err() }, func(from int, n node) {
 		step := int(n.step)
-		f.jointStates(c.Scope, step, states, func() {
+		f.jointStates(c.Scope, step, func(states []int) {
 			entries = entries[:0]
 			for slot, agent := range c.Scope {
-				slots[slot] = states[agent]
-				entries = b.inClass(entries, agent, check, step, states[agent], 1)
+				entries = b.inClass(entries, agent, check, step, states[slot], 1)
 			}
 			for _, o := range overlaps {
 				topic := (1+min(check, o.with))*len(f.checks) + max(check, o.with)
-				row := b.agree(f.checks[o.with].Agent, topic, step, o.code(slots, radices))
+				row := b.agree(f.checks[o.with].Agent, topic, step, o.code(states, radices))
 				entries = append(entries, linear.Entry{Row: row, Value: side(check, o.with)})
 			}
-			w.read(from, c.SlotLetter(slots), entries)
+			w.read(from, c.SlotLetter(states), entries)
 		})
 	})
 }

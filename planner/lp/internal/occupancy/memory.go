@@ -46,14 +46,6 @@ func (m *memories) next(step, memory int, letters []logic.Letter) int {
 	return number
 }
 
-// letters appends what each check reads. states is indexed by agent.
-func (m *memories) letters(letters []logic.Letter, states []int) []logic.Letter {
-	for _, check := range m.checks {
-		letters = append(letters, m.fleet.checks[check].Letter(states))
-	}
-	return letters
-}
-
 // bound returns the most memories that a step can have.
 func (m *memories) bound(step int) float64 {
 	n := 1.0

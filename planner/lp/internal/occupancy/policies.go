@@ -18,7 +18,7 @@ func (p *product) policies(s linear.Solution) []*policy.Policy {
 	r, all := p.reading(s), make([]*policy.Policy, p.earners)
 	for k := range all {
 		agent := p.members[k]
-		actOf := func(a arc) int { return int(p.acts[int(a.label)*p.earners+k]) }
+		actOf := func(a arc) int { return p.actOf(a, k) }
 		switch {
 		case len(p.members) == 1:
 			all[k] = p.fleet.ownStatePolicy(agent, r, actOf, true)
@@ -30,6 +30,8 @@ func (p *product) policies(s linear.Solution) []*policy.Policy {
 	}
 	return all
 }
+
+func (p *product) actOf(a arc, earner int) int { return int(p.acts[int(a.label)*p.earners+earner]) }
 
 func (p *product) rules(agent int, r *reading, actOf func(arc) int) *policy.Policy {
 	d, tallies := newDraft(p.members), make([]tally, len(p.nodes))

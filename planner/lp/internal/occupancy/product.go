@@ -8,6 +8,7 @@ import (
 	"muster/planner/logic"
 	"muster/planner/lp/internal/linear"
 	"muster/planner/mission"
+	"muster/planner/task"
 )
 
 // product is the flow of some agents together with the automata of some checks:
@@ -22,10 +23,11 @@ type product struct {
 	// share appends a column's entries in rows that are not the flow's.
 	share func(entries []linear.Entry, step int, moves []move) []linear.Entry
 
+	inside  [][]int   // by member, the members that it counts
 	outside [][][]int // by member, the counts that its neighbours outside could add
 	acts    []int32   // the earners' acts, for each label in turn
 
-	states, actions []int // by agent, of the column being built
+	states, actions []int // by member, of the column being built
 	entries         []linear.Entry
 }
 
@@ -39,15 +41,17 @@ func newProduct(f *Fleet, members []int, earners int) *product {
 // build adds the flow to b, and makes it the one that policies are read from.
 func (p *product) build(ctx context.Context, b *block, checks []int) error {
 	p.flow = newFlow(p.fleet, b, checks)
-	b.flow, b.policies = p.flow, p.policies
+	b.policies, p.actions = p.policies, make([]int, len(p.members))
 	for _, agent := range p.members {
-		p.outside = append(p.outside, p.outsideCounts(agent))
+		var inside []int
+		for _, neighbor := range p.fleet.counted(agent) {
+			if k := slices.Index(p.members, neighbor); k >= 0 {
+				inside = append(inside, k)
+			}
+		}
+		p.inside, p.outside = append(p.inside, inside), append(p.outside, p.outsideCounts(agent))
 	}
-	agents := slices.Max(p.members) + 1
-	p.states, p.actions = make([]int, agents), make([]int, agents)
-	err := p.walk(func(int) error { return ctx.Err() }, p.leave)
-	p.states, p.actions = nil, nil
-	return err
+	return p.walk(func(int) error { return ctx.Err() }, p.leave)
 }
 
 // outsideCounts closes the dynamics: a member's neighbours that are not members
@@ -88,18 +92,18 @@ func (p *product) statesAt(n node) []int {
 func (p *product) leave(from int, n node) {
 	step := int(n.step)
 	acts, rows := make([][]int, len(p.members)), make([][]int, len(p.members))
-	for k, state := range p.statesAt(n) {
-		p.states[p.members[k]] = state
+	p.states = p.statesAt(n)
+	for k, state := range p.states {
 		acts[k] = p.fleet.agents[p.members[k]].actsIn(step, state)
 	}
 	var room [8]logic.Letter
-	next := p.memories.next(step, int(n.memory), p.memories.letters(room[:0], p.states))
+	next := p.memories.next(step, int(n.memory), p.letters(room[:0], p.memories.checks, p.states))
 	p.nodes[from].next = int32(next)
 	moves := make([]move, len(p.members))
 	tuples(lengths(acts), func(digits []int) {
-		for k, agent := range p.members {
+		for k := range p.members {
 			moves[k].act = acts[k][digits[k]]
-			p.actions[agent] = p.choice(k, moves).Action
+			p.actions[k] = p.choice(k, moves).Action
 		}
 		for k := range p.members {
 			rows[k] = p.applicable(rows[k][:0], k, p.choice(k, moves))
@@ -113,6 +117,25 @@ func (p *product) leave(from int, n node) {
 	})
 }
 
+// letters appends what each check reads when the members are in the given states.
+func (p *product) letters(letters []logic.Letter, checks, states []int) []logic.Letter {
+	for _, k := range checks {
+		letters = append(letters, letterAmong(p.fleet.checks[k], p.members, states))
+	}
+	return letters
+}
+
+// letterAmong returns a check's letter from the states of some agents, who
+// include its scope.
+func letterAmong(c *task.Check, agents, states []int) logic.Letter {
+	var room [16]int
+	slots := room[:0]
+	for _, agent := range c.Scope {
+		slots = append(slots, states[slices.Index(agents, agent)])
+	}
+	return c.SlotLetter(slots)
+}
+
 func (p *product) choice(member int, moves []move) *mission.Choice {
 	return p.fleet.agents[p.members[member]].acts[moves[member].act].choice
 }
@@ -124,10 +147,8 @@ func (p *product) applicable(rows []int, member int, c *mission.Choice) []int {
 	for _, outside := range p.outside[member] {
 		var room [8]int
 		counts := append(room[:0], outside...)
-		for _, neighbor := range p.fleet.counted(agent) {
-			if slices.Contains(p.members, neighbor) {
-				p.fleet.count(counts, agent, neighbor, p.states[neighbor], p.actions[neighbor])
-			}
+		for _, k := range p.inside[member] {
+			p.fleet.count(counts, agent, p.members[k], p.states[k], p.actions[k])
 		}
 		row := c.Row(counts)
 		for k := range c.Rows {
@@ -175,82 +196,4 @@ func (p *product) spread(step, next int, moves []move, member, position, positio
 	for _, to := range p.choice(member, moves).Rows[moves[member].row].To {
 		p.spread(step, next, moves, member+1, position*n+int(d.place[step+1][to.State]), positions*n, chance*to.P)
 	}
-}
-
-// size estimates the flow without building it. If a first estimate is above
-// limit only because of the automata, it counts the memories that can occur.
-func (p *product) size(checks []int, limit Size) Size {
-	memories := newMemories(p.fleet, checks)
-	var total, least Size
-	layers := make([]Size, p.fleet.mission.Horizon+1)
-	for step := range layers {
-		layers[step] = p.layer(step)
-		total, least = total.plus(layers[step].times(memories.bound(step))), least.plus(layers[step])
-	}
-	if total.Within(limit) || !least.Within(limit) {
-		return total
-	}
-	var counted Size
-	for step, layer := range layers {
-		if counted = counted.plus(layer.times(float64(len(memories.tuples[step])))); !counted.Within(limit) {
-			return total
-		}
-		p.advance(memories, step)
-	}
-	return counted
-}
-
-// layer returns the size of one step for one memory.
-func (p *product) layer(step int) Size {
-	size := Size{Variables: 1, Coefficients: 1}
-	for _, agent := range p.members {
-		d, moves, outcomes := p.fleet.agents[agent], 0, 0
-		closed := !slices.ContainsFunc(p.fleet.counted(agent), func(j int) bool { return !slices.Contains(p.members, j) })
-		for _, a := range d.allowed[step] {
-			rows := d.acts[a].choice.Rows
-			if closed {
-				rows = rows[:1]
-			}
-			for _, row := range rows {
-				moves, outcomes = moves+1, outcomes+len(row.To)
-			}
-		}
-		size.Variables *= float64(moves)
-		size.Coefficients *= float64(outcomes)
-		if size.Variables > astronomical {
-			break
-		}
-	}
-	size.Coefficients += size.Variables
-	return size
-}
-
-// advance finds the memories of the next step, as if each memory could occur
-// with each joint state.
-func (p *product) advance(m *memories, step int) {
-	states, seen := make([]int, slices.Max(p.members)+1), numbering[string]{}
-	var letters []logic.Letter
-	p.fleet.jointStates(p.members, step, states, func() {
-		letters = m.letters(letters[:0], states)
-		if _, fresh := seen.of(fmt.Sprint(letters)); fresh {
-			for memory := range m.tuples[step] {
-				m.next(step, memory, letters)
-			}
-		}
-	})
-}
-
-// jointStates calls visit with states, which is indexed by agent, set to each
-// combination of the states that some agents can be in at a step.
-func (f *Fleet) jointStates(agents []int, step int, states []int, visit func()) {
-	possible := make([][]int, len(agents))
-	for k, agent := range agents {
-		possible[k] = f.agents[agent].states[step]
-	}
-	tuples(lengths(possible), func(digits []int) {
-		for k, agent := range agents {
-			states[agent] = possible[k][digits[k]]
-		}
-		visit()
-	})
 }
