@@ -54,7 +54,7 @@ func planCommand() *cobra.Command {
 	flags.Uint64Var(&options.Seed, "seed", 0, "the same seed gives the same plan")
 	flags.Var((*secondsValue)(&options.TimeLimit), "time-limit", "how long auto keeps improving, and the most another method may take, as in 30s or 5m")
 	flags.Float64Var(&options.Beta, "beta", lp.DefaultBeta, "ADMM's penalty on disagreement")
-	flags.Float64Var(&options.Gamma, "gamma", 0, fmt.Sprintf("ADMM's residual threshold (default %g for each agent)", lp.DefaultGamma))
+	flags.Float64Var(&options.Gamma, "gamma", 0, "ADMM's residual threshold (default: 1e-7, plus 5e-10 for each variable)")
 	flags.IntVar(&options.Iterations, "iterations", lp.DefaultIterations, "ADMM's iteration limit")
 	completeFlag(cmd, "method", planner.Methods()...)
 	completeFlag(cmd, "solver", "central", "admm")

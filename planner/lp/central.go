@@ -24,9 +24,11 @@ const foldFrom = 30_000
 // The rows of tables and agreements, the ties, make a program degenerate, and the
 // simplex method makes no headway on the 60,000 of the 50-robot rescue.
 const (
-	manyTies     = 500  // from here the barrier method is faster, unless flows dominate
-	mostTies     = 4000 // past this Clp is not tried
-	pivotsPerRow = 4    // past this it is taken to have stalled
+	manyTies = 500  // from here the barrier method is faster, unless flows dominate
+	mostTies = 4000 // past this Clp is not tried
+
+	// patience is the processor time after which Clp is taken to have stalled.
+	patience = 10 * time.Second
 )
 
 // searchTime is how long Cbc may take when the context has no deadline.
@@ -143,7 +145,7 @@ func (c *central) solve(ctx context.Context) (*coin.Result, error) {
 			return nil, coin.ErrGaveUp
 		}
 		if tuning.Barrier = ties > manyTies && 4*ties > len(p.RHS); !o.Unmerged {
-			tuning.MostPivots = pivotsPerRow * (len(p.RHS) + manyTies)
+			tuning.Patience = patience
 		}
 	}
 	o.Progress(fmt.Sprintf("%s: solving for %d variables in %d rows", o.Method, len(p.Cost), len(p.RHS)))

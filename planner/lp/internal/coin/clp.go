@@ -25,7 +25,7 @@ func solveWithClp(ask request) reply {
 		setSpecialOption     func(options uintptr, which, value, extra int32)
 		setSolveType         func(options uintptr, method, extra int32)
 		solve                func(model, options uintptr) int32
-		setMostPivots        func(model uintptr, pivots int32)
+		setSeconds           func(model uintptr, seconds float64)
 		setScaling           func(model uintptr, mode int32)
 		dual                 func(model uintptr, fromValues int32) int32
 		status               func(model uintptr) int32
@@ -35,7 +35,7 @@ func solveWithClp(ask request) reply {
 		"Clp_newModel": &newModel, "ClpSolve_new": &newOptions, "Clp_loadProblem": &load,
 		"Clp_setLogLevel": &setLogLevel, "Clp_setPrimalTolerance": &setPrimal, "Clp_setDualTolerance": &setDual,
 		"ClpSolve_setSpecialOption": &setSpecialOption, "ClpSolve_setSolveType": &setSolveType,
-		"Clp_initialSolveWithOptions": &solve, "Clp_setMaximumIterations": &setMostPivots, "Clp_scaling": &setScaling, "Clp_dual": &dual, "Clp_status": &status,
+		"Clp_initialSolveWithOptions": &solve, "Clp_setMaximumSeconds": &setSeconds, "Clp_scaling": &setScaling, "Clp_dual": &dual, "Clp_status": &status,
 		"Clp_getColSolution": &columns, "Clp_getRowPrice": &prices,
 	})
 	if err != nil {
@@ -52,8 +52,8 @@ func solveWithClp(ask request) reply {
 		const useBarrier = 3
 		setSolveType(options, useBarrier, -1)
 	}
-	if ask.MostPivots > 0 {
-		setMostPivots(model, int32(ask.MostPivots))
+	if ask.Patience > 0 {
+		setSeconds(model, ask.Patience.Seconds())
 	}
 	solve(model, options)
 	if status(model) == clpOptimal { // the tolerances held for a scaled copy; make them hold for p

@@ -31,8 +31,8 @@ var (
 
 // Options are for Clp. The zero value leaves everything to it.
 type Options struct {
-	Barrier    bool // find the optimum from the interior, then move to a vertex
-	MostPivots int  // give up after so many steps of the simplex method
+	Barrier  bool          // find the optimum from the interior, then move to a vertex
+	Patience time.Duration // the processor time after which it gives up
 }
 
 // Result is a solution. Optimal is false when Cbc ran out of time first.
