@@ -251,8 +251,11 @@ func (s *search) done(idle int) bool {
 	if s.Bound != nil {
 		bound, impossible := s.Bound()
 		gap := (bound - s.best.reward()) / math.Abs(bound)
-		if impossible && !endless && s.work >= leastWork ||
-			s.feasible(s.best) && (!(gap > optimal) || gap <= closeEnough && !endless && s.work >= leastWork) {
+		switch {
+		case impossible:
+			// What is left is to save the other tasks, which is worth less effort.
+			return !endless && (idle >= patience/persistence || s.work >= s.budget/2)
+		case s.feasible(s.best) && (!(gap > optimal) || gap <= closeEnough && !endless && s.work >= leastWork):
 			return true
 		}
 	}
