@@ -5,7 +5,7 @@ APT_PACKAGES += cmake g++ python3-dev python3-venv iproute2 nftables
 TEST_TARGETS += test-ros
 
 ROS_PACKAGES := ./cmd/muster-ros/... ./msgs/ ./nodes/bus/ros/... ./nodes/internal/rcl/...
-ROS_PYTEST := python3 -m pytest -q -p no:cacheprovider
+ROS_PYTEST := python3 -m pytest
 
 .PHONY: ros demo-ros test-ros test-ros-jazzy test-ros-kilted test-ros-launch
 

@@ -7,7 +7,6 @@ step_seconds: 4
 robot: {radius: 0.1, max_speed: 1.5, max_acceleration: 3.0, max_turn_rate: 5.0, max_turn_acceleration: 15.0}
 map:
   cell: 2.0
-  slip: 0.001
   grid:
     - "R G"
     - "R G"
@@ -26,4 +25,4 @@ tasks:
   - name: shuttle
     agents: all
     formula: "G[0,11] (F[0,3] red & F[0,3] green)"
-    probability: 0.9
+    probability: 1

@@ -22,10 +22,11 @@ FIELD = HERE / "field.yaml"
 FIELD_ROBOTS = ["ant", "bee", "cat"]
 
 # Only a test that fails waits this long, so it is generous to a loaded machine.
-PATIENCE = 180.0
+PATIENCE = 90.0
 
 DEFAULT = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+REPEATED = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 SAMPLED = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 

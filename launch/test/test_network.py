@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from harness import FIELD, FIELD_ROBOTS, HERE
+from harness import FIELD, FIELD_ROBOTS, HERE, REPEATED
 from muster_msgs.msg import Report
 
 
@@ -47,7 +47,7 @@ def hosts(monkeypatch):
 
 def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):
     client = connect()
-    reports = client.record(Report, "/muster/reports")
+    reports = client.record(Report, "/muster/reports", REPEATED)
     spawn("muster-ros", "planner", FIELD)
     spawn("muster-ros", "monitor", FIELD)
     for row, robot in enumerate(FIELD_ROBOTS):
@@ -68,7 +68,7 @@ def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):
 
     client.finish()
     for robot in FIELD_ROBOTS:
-        client.until("last report", lambda robot=robot: any(r.agent == robot and len(r.steps) == 15 for r in reports))
+        client.until(f"last report of {robot}", lambda robot=robot: any(r.agent == robot and len(r.steps) == 15 for r in reports))
         steps = max((r.steps for r in reports if r.agent == robot), key=len)
         assert steps[-1].revision == answer.revision and steps[-1].state != "r0c0"
         assert all(step.action for step in steps), "a step went by without a decision"
