@@ -81,7 +81,7 @@ func (d *desk) respond(r *request) response {
 	return response{d.blend([]column{best}, []float64{1}), nil, work + d.solveWork() + extractWork*len(best.visits)}
 }
 
-// Work is counted in units of about a nanosecond, the same on every machine.
+// Work is counted in units of about two nanoseconds, the same on every machine.
 const extractWork = 400
 
 func (d *desk) solveWork() int { return 3*d.process.size + 100*len(d.process.layers) }

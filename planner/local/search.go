@@ -45,11 +45,11 @@ type Options struct {
 	Progress func(string)
 }
 
-// Work is counted in units of about a nanosecond of one core. A search may do
+// Work is counted in units of about two nanoseconds of one core. A search may do
 // baseWork and workPerAgent for each agent. Once it has done leastWork it stops
 // as soon as its reward is within closeEnough of the bound.
 const (
-	baseWork     = 4e9
+	baseWork     = 3e9
 	workPerAgent = 5e6
 	leastWork    = 2e7
 	closeEnough  = 0.02
@@ -159,14 +159,16 @@ func (s *search) newStart() *draft {
 	case 1:
 		price, growth = s.scale/32*(1+s.random.Float64()/2), 1.5
 	case 2:
-		if s.starts > 2 {
-			price = s.scale * math.Exp2(float64(s.random.IntN(10)-3))
+		if s.starts > 4 {
+			price = s.scale * math.Exp2(float64(s.random.IntN(7)))
 		}
-		start = func(e *editor) { e.startMirroring(price) }
 	case 3:
 		start = func(e *editor) { e.startFollowing(price) }
 	default:
-		price = s.scale * math.Exp2(float64(s.random.IntN(7)))
+		if s.starts > 4 {
+			price = s.scale * math.Exp2(float64(s.random.IntN(10)-3))
+		}
+		start = func(e *editor) { e.startMirroring(price) }
 	}
 	return s.edit(s.newDraft(price), 0, max(s.left()/2, s.budget/4), func(e *editor) {
 		start(e)
@@ -198,7 +200,10 @@ func (s *search) offerBest(d *draft) bool {
 func (s *search) round(n int) bool {
 	fresh := s.newStart()
 	improved := s.offer(fresh)
-	share := min(s.left()/2, s.budget/12, (1+n/4)*s.tiedWork())
+	if s.starts < 2 {
+		return improved // the next start is the opposite of this one, and often better
+	}
+	share := min(s.left()/2, s.budget/6, (1+n/4)*s.tiedWork())
 	improved = s.reorganiseRoles(share) || improved
 	if s.work < s.nextPolish || s.left() <= 0 {
 		return improved

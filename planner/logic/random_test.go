@@ -72,9 +72,10 @@ func randomFormula(r *rand.Rand, depth int) *Formula {
 	if depth == 0 {
 		ops := slices.Concat([]Op{OpTrue, OpFalse, OpValue, OpValue}, slices.Repeat([]Op{OpLabel}, 10))
 		f := &Formula{Op: ops[r.IntN(len(ops))]}
-		if f.Op == OpLabel {
+		switch f.Op {
+		case OpLabel:
 			f.Name = []string{"p", "q"}[r.IntN(2)]
-		} else if f.Op == OpValue {
+		case OpValue:
 			f.Test = randomTest(r, "x")
 		}
 		return f
