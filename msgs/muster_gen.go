@@ -1129,6 +1129,57 @@ func (m *TaskState) decode(d *cdr.Decoder) {
 	m.Assumed = d.Bool()
 }
 
+// WorkerPacket is the ROS 2 message muster_msgs/WorkerPacket.
+//
+// A piece of what a planner and a worker, or two workers, say to each other.
+// It is for muster alone: both ends must run the same release.
+type WorkerPacket struct {
+	// The worker that sent it, or empty for the planner.
+	Sender string `json:"sender"`
+	// Random, and new each time the sender starts.
+	Incarnation uint64 `json:"incarnation"`
+	// Random, and new each time the planner shares out its agents.
+	Session uint64 `json:"session"`
+	// The silence after which either end gives the other up, in milliseconds.
+	Patience uint32 `json:"patience"`
+	// Counts the sender's packets with data, from 1. It is 0 in one without.
+	Sequence uint64 `json:"sequence"`
+	// How many such packets the sender has received, with none missing.
+	Received uint64 `json:"received"`
+	// The data goes on in the next packet.
+	More bool `json:"more"`
+	// The sender has left the session.
+	Leaving bool    `json:"leaving"`
+	Data    []uint8 `json:"data"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*WorkerPacket) TypeName() string { return "muster_msgs/msg/WorkerPacket" }
+
+func (m *WorkerPacket) encode(e *cdr.Encoder) {
+	e.String("sender", m.Sender, 0)
+	e.Uint64(m.Incarnation)
+	e.Uint64(m.Session)
+	e.Uint32(m.Patience)
+	e.Uint64(m.Sequence)
+	e.Uint64(m.Received)
+	e.Bool(m.More)
+	e.Bool(m.Leaving)
+	e.Bytes("data", m.Data, 0)
+}
+
+func (m *WorkerPacket) decode(d *cdr.Decoder) {
+	m.Sender = d.String("sender", 0)
+	m.Incarnation = d.Uint64()
+	m.Session = d.Uint64()
+	m.Patience = d.Uint32()
+	m.Sequence = d.Uint64()
+	m.Received = d.Uint64()
+	m.More = d.Bool()
+	m.Leaving = d.Bool()
+	m.Data = d.Bytes("data", 0)
+}
+
 var musterTypes = []func() Message{
 	func() Message { return new(Assignment) },
 	func() Message { return new(Certificate) },
@@ -1154,4 +1205,5 @@ var musterTypes = []func() Message{
 	func() Message { return new(TaskCertificate) },
 	func() Message { return new(TaskChange) },
 	func() Message { return new(TaskState) },
+	func() Message { return new(WorkerPacket) },
 }
