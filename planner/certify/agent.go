@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"muster/planner/internal/chain"
 	"muster/planner/mission"
@@ -30,7 +31,7 @@ type agent struct {
 	shows [][][]bool
 }
 
-func (a *agent) prepare(m *mission.Mission, i int, p *policy.Policy) error {
+func (a *agent) prepare(m *mission.Mission, i int, p *policy.Policy, unrolled *sync.Map) error {
 	*a = agent{Agent: &m.Agents[i], mission: m, index: i, policy: p}
 	if p == nil {
 		return fmt.Errorf("%w: %s has none", ErrPolicy, a.Name)
@@ -45,7 +46,27 @@ func (a *agent) prepare(m *mission.Mission, i int, p *policy.Policy) error {
 	if len(a.needs) > 0 {
 		return nil
 	}
-	return a.unroll()
+	if p.Table == nil {
+		return a.unroll()
+	}
+	// A large fleet has few distinct tables. Sharing their chains keeps it in cache.
+	type twins struct {
+		table     *policy.Table
+		decisions *policy.Decision
+		model     *mission.Model
+		start     int
+		committed string
+	}
+	key := twins{p.Table, &p.Decisions[0], a.Model, a.Start, a.Committed}
+	if twin, ok := unrolled.Load(key); ok {
+		a.chain, a.reward = twin.(*agent).chain, twin.(*agent).reward
+		return nil
+	}
+	err := a.unroll()
+	if err == nil {
+		unrolled.Store(key, a)
+	}
+	return err
 }
 
 func showTables(names []string, model *mission.Model) [][]bool {

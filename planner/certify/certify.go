@@ -3,6 +3,7 @@ package certify
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"muster/planner/internal/parallel"
 	"muster/planner/mission"
@@ -110,5 +111,6 @@ func newFleet(m *mission.Mission, policies []*policy.Policy, checks []*task.Chec
 		}
 	}
 	f = &fleet{m, make([]agent, len(policies)), checks}
-	return f, parallel.Try(len(policies), func(_, i int) error { return f.agents[i].prepare(m, i, policies[i]) })
+	var unrolled sync.Map
+	return f, parallel.Try(len(policies), func(_, i int) error { return f.agents[i].prepare(m, i, policies[i], &unrolled) })
 }

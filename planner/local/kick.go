@@ -56,7 +56,7 @@ func (e *editor) centres() []int {
 // reorganise forces one agent, or all that one check can see, into a new role,
 // and lets the others and then themselves respond.
 func reorganise(e *editor, agent int) {
-	const sweeps = 4
+	const sweeps = 3
 	duties := e.agents[agent].duties
 	check := duties[e.random.IntN(len(duties))].check
 	forced := []int{agent}
@@ -91,7 +91,14 @@ func reorganise(e *editor, agent int) {
 		return
 	}
 	e.remeasure(e.dutiesOf(changed))
-	e.anneal(e.partnersOf(e.differing()), 2, sweeps)
+	e.anneal(e.partnersOf(e.differing()), 2, 1)
+	lost := 0.0
+	for _, i := range e.differing() {
+		lost += e.behaviours.base[i].reward - e.behaviours.at(i).reward
+	}
+	if lost < e.stake()/4 { // otherwise it is beyond hope
+		e.anneal(e.partnersOf(e.differing()), 2, sweeps)
+	}
 }
 
 // differing returns the agents whose behaviour in a fork is not the original's.

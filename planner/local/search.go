@@ -151,27 +151,41 @@ func (s *search) firstPlan() {
 // firmPrice returns a price at which no single step's reward is worth a sure breach.
 func (s *search) firmPrice() float64 { return 4 * s.scale }
 
-// newStart makes the next draft from nothing. The four kinds take turns.
+// The kinds of start, in the order in which they take turns.
+const (
+	slowPrices = iota
+	serving
+	following
+	mirroring
+	startKinds
+)
+
+// newStart makes the next draft from nothing.
 func (s *search) newStart() *draft {
+	s.starts++
+	return s.startOfKind((s.starts - 1) % startKinds)
+}
+
+func (s *search) startOfKind(kind int) *draft {
 	const sweeps = 40
-	price, growth, start := s.firmPrice(), 2.0, (*editor).startIgnoring
-	switch s.starts++; s.starts % 4 {
-	case 1:
+	price, growth := s.firmPrice(), 2.0
+	if s.starts > startKinds { // each kind has been tried at the usual price
+		price *= math.Exp2(float64(s.random.IntN(9) - 4))
+	}
+	if kind == slowPrices {
 		price, growth = s.scale/32*(1+s.random.Float64()/2), 1.5
-	case 2:
-		if s.starts > 4 {
-			price = s.scale * math.Exp2(float64(s.random.IntN(7)))
-		}
-	case 3:
-		start = func(e *editor) { e.startFollowing(price) }
-	default:
-		if s.starts > 4 {
-			price = s.scale * math.Exp2(float64(s.random.IntN(10)-3))
-		}
-		start = func(e *editor) { e.startMirroring(price) }
 	}
 	return s.edit(s.newDraft(price), 0, max(s.left()/2, s.budget/4), func(e *editor) {
-		start(e)
+		switch kind {
+		case slowPrices:
+			e.startIgnoring()
+		case serving:
+			e.startServing()
+		case following:
+			e.startFollowing(price)
+		case mirroring:
+			e.startMirroring(price)
+		}
 		e.anneal(s.tied(), growth, sweeps)
 	})
 }
@@ -200,8 +214,14 @@ func (s *search) offerBest(d *draft) bool {
 func (s *search) round(n int) bool {
 	fresh := s.newStart()
 	improved := s.offer(fresh)
-	if s.starts < 2 {
+	if s.starts <= serving {
 		return improved // the next start is the opposite of this one, and often better
+	}
+	// Serving is quick and depends on luck, so it is drawn again while it pays.
+	for misses := 0; (s.starts-1)%startKinds == serving && improved && misses < 2 && s.left() > s.budget/3; misses++ {
+		if s.offer(s.startOfKind(serving)) {
+			misses = -1
+		}
 	}
 	share := min(s.left()/2, s.budget/6, (1+n/4)*s.tiedWork())
 	improved = s.reorganiseRoles(share) || improved

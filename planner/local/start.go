@@ -73,3 +73,57 @@ func (e *editor) start(ask func(agent int) *request) {
 	e.adopt(upTo(len(e.agents)), ask)
 	e.remeasure(upTo(len(e.checks)))
 }
+
+// startServing has every agent do all it can for others who heed no check. Then,
+// outwards from a random agent, each takes what freedom that leaves it. Going
+// outwards packs the free agents more tightly than a random order does.
+func (e *editor) startServing() {
+	e.startIgnoring()
+	e.adopt(upTo(len(e.agents)), func(i int) *request {
+		r := e.request(e.draft, i, e.detail)
+		r.prices = fill(r.prices, len(r.prices), 8*e.stake())
+		return r
+	})
+	for _, wave := range e.wavesInOrder(e.outwards()) {
+		if !e.tired() {
+			e.adopt(wave, func(i int) *request { return e.request(e.draft, i, e.detail) })
+		}
+	}
+	e.remeasure(upTo(len(e.checks)))
+}
+
+// outwards returns the agents in breadth-first order over the mission's graph.
+func (e *editor) outwards() (order []int) {
+	seen := make([]bool, len(e.agents))
+	visit := func(i int) {
+		if !seen[i] {
+			seen[i], order = true, append(order, i)
+		}
+	}
+	next := 0
+	for _, root := range e.random.Perm(len(e.agents)) {
+		for visit(root); next < len(order); next++ {
+			for _, j := range e.Agents[order[next]].Neighbors {
+				visit(j)
+			}
+		}
+	}
+	return order
+}
+
+// wavesInOrder splits agents into waves that have the effect of their taking
+// turns in the given order.
+func (p *problem) wavesInOrder(agents []int) (waves [][]int) {
+	after := make([]int, len(p.agents)) // the first wave that follows each agent
+	for _, i := range agents {
+		wave := 0
+		for _, j := range p.agents[i].partners {
+			wave = max(wave, after[j])
+		}
+		if wave == len(waves) {
+			waves = append(waves, nil)
+		}
+		waves[wave], after[i] = append(waves[wave], i), wave+1
+	}
+	return waves
+}
