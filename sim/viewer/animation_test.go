@@ -15,7 +15,7 @@ func TestAnimation(t *testing.T) {
 	const (
 		frames      = 140
 		from, every = 60.0, 0.8 // seconds of the mission
-		selectAt    = 18         // frames
+		selectAt    = 18        // frames
 		deselectAt  = 46
 		script      = "[{step: 6, id: collapse, block: [r3c0]}]"
 	)
@@ -23,7 +23,7 @@ func TestAnimation(t *testing.T) {
 	if err := os.WriteFile(requests, []byte(script), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	printed, err := muster(t, "run", "rescue", "--requests", requests, "--html", html).CombinedOutput()
+	printed, err := muster(t, "run", "rescue", "--seed", "2", "--requests", requests, "--html", html).CombinedOutput()
 	if t.Logf("%s", printed); err != nil {
 		t.Fatal(err)
 	}
