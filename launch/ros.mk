@@ -13,7 +13,7 @@ ros: ## build the ROS 2 workspace and bin/ros-env, installing ROS 2 if none is s
 	launch/scripts/build-workspace
 
 demo-ros: ros ## run the 50-robot rescue over ROS 2
-	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST bin/ros-env muster-ros fleet rescue --speed 10
+	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST bin/ros-env muster-ros fleet rescue --speed 20
 
 test-ros: test-ros-jazzy test-ros-kilted ## test on ROS 2 Jazzy and Kilted, both from PyPI
 

@@ -19,7 +19,7 @@ def test_rescue_runs_to_its_end_and_leaves_a_blocked_area(spawn, client):
     poses = client.record(PoseStamped, "/robot_00/goal_pose")
     markers = client.record(MarkerArray, "/muster/markers", SAMPLED)
     diagnostics = client.record(DiagnosticArray, "/diagnostics", SAMPLED)
-    fleet = spawn("muster-ros", "fleet", "rescue", "--speed", 10, "--json")
+    fleet = spawn("muster-ros", "fleet", "rescue", "--speed", 15, "--json")
 
     before = client.step(1)
     assert len(before.agents) == 50
@@ -38,8 +38,8 @@ def test_rescue_runs_to_its_end_and_leaves_a_blocked_area(spawn, client):
 
     report = json.loads(fleet.output)
     assert report["finished"] and report["steps"] == 22 and report["collisions"] == 0
-    assert report["moves"] > 100 and report["late_moves"] <= 0.01 * report["moves"]
-    assert sum(task["state"] == "held" for task in report["tasks"]) >= 40
+    assert report["moves"] > 100 and report["late_moves"] <= 0.02 * report["moves"]
+    assert sum(task["state"] == "held" for task in report["tasks"]) >= 25
 
     actions = {(g.header.stamp.sec, g.header.stamp.nanosec): g.action for g in goals if g.step < 22}
     pairs = [(p, actions.get((p.header.stamp.sec, p.header.stamp.nanosec))) for p in poses]

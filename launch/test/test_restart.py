@@ -40,7 +40,9 @@ def test_planner_and_executors_are_killed_and_carry_on(spawn, client, tmp_path):
     assert end.run == run and end.step == 14 and end.revision == 2
     assert "r0c0" not in end.states
     for robot, heard in goals.items():
-        client.until(f"last report of {robot}", lambda robot=robot: any(r.agent == robot and len(r.steps) == 15 for r in reports))
+        client.until(
+            f"last report of {robot}", lambda robot=robot: any(r.agent == robot and len(r.steps) == 15 for r in reports)
+        )
         steps = [r for r in reports if r.agent == robot][-1].steps
         assert steps[-1].revision == 2
         # Each goal is the one on record for its step: none was drawn twice, or at the wrong time.

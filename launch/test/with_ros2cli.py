@@ -13,7 +13,7 @@ def launch(spawn, file, **arguments):
 
 
 def test_rescue_launch_and_topic_pub(spawn, client):
-    fleet = launch(spawn, "rescue.launch.py", sim="builtin", seed=7, speed=5)
+    fleet = launch(spawn, "rescue.launch.py", sim="builtin", seed=7, speed=10)
     assert len(client.step(0).agents) == 50
     client.until("a driver per robot", lambda: sum(name.endswith("/driver") for name in client.nodes()) == 50)
     request = "{id: collapse, block: [r1c2], relabel: [{area: r2c2, labels: [red]}], reward: [{area: r2c2, reward: 1}]}"
