@@ -7,7 +7,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from harness import FIELD, FIELD_ROBOTS, LATCHED, SAMPLED, area_at
-from muster_msgs.msg import Goal
+from muster_msgs.msg import Goal, NewRobot
 from rcl_interfaces.msg import Log
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
@@ -63,6 +63,24 @@ def test_bad_and_repeated_requests_harm_nothing(spawn, client):
     assert first.accepted and first.revision == 2, first.reason
     assert client.ask(id="once", block=["r0c1"]) == first
     assert fleet.interrupt() == 0
+
+
+def test_a_request_adds_and_removes_robots(spawn, client):
+    spawn("muster-ros", "fleet", FIELD, "--speed", 2)
+    client.step(0)
+    dog = NewRobot(name="dog", start="r1c1", neighbors=["bee"])
+    answer = client.ask(id="swap", add_robots=[dog], remove_robots=["cat"])
+    assert answer.accepted, answer.reason
+    assert {task.agent for task in answer.certificate.tasks} == {"ant", "bee", "dog"}
+    commands = client.record(Twist, "/dog/cmd_vel")
+    client.until("movement of the new robot", lambda: any(command.linear.x > 0 for command in commands))
+
+
+def test_without_a_driver_there_are_goals_and_no_commands(spawn, client):
+    goals = client.record(PoseStamped, "/ant/goal_pose", LATCHED)
+    spawn("muster-ros", "fleet", FIELD, "--driver=false")
+    client.until("goal", lambda: goals and "/ant/executor" in client.nodes())
+    assert client.node.count_publishers("/ant/cmd_vel") == 0
 
 
 def test_ros_arguments_and_sigint(spawn, connect, tmp_path):
