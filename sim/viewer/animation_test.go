@@ -14,8 +14,8 @@ import (
 func TestAnimation(t *testing.T) {
 	const (
 		frames      = 140
-		from, every = 60.0, 0.8 // seconds of the mission
-		selectAt    = 18        // frames
+		from, every = 4.0, 0.053 // steps
+		selectAt    = 18         // frames
 		deselectAt  = 46
 		script      = "[{step: 6, id: collapse, block: [r3c0]}]"
 	)
@@ -41,7 +41,7 @@ func TestAnimation(t *testing.T) {
 		case deselectAt:
 			b.eval(`muster.select({})`)
 		}
-		b.eval(fmt.Sprintf(`muster.player.seek(%g)`, from+float64(k)*every))
+		b.eval(fmt.Sprintf(`muster.player.seek(%g * muster.run.plans[0].step_seconds)`, from+float64(k)*every))
 		b.screenshot(fmt.Sprintf("%03d", k))
 	}
 }
