@@ -3,6 +3,9 @@ package driver_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -124,6 +127,36 @@ func TestLatencyNoiseAndLossCauseNoContact(t *testing.T) {
 	}
 	if r.checkSafe(); r.late > r.moves/100 {
 		t.Errorf("%d of %d moves late", r.late, r.moves)
+	}
+}
+
+// Rubble here is at most a metre across and two robots' widths from the next,
+// so it seals no border.
+func TestRandomRubbleTrapsNobody(t *testing.T) {
+	for seed := range uint64(max(*seeds, 4)) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		var centres []geom.Vec
+		var obstacles []string
+		for range 40 {
+			centre := geom.Vec{X: 12 * random.Float64(), Y: 8 * random.Float64()}
+			if slices.ContainsFunc(centres, func(c geom.Vec) bool { return c.Dist(centre) < 1.6 }) {
+				continue
+			}
+			var corners []string
+			for angle := random.Float64(); angle < 6; angle += 0.7 + 1.4*random.Float64() {
+				p := centre.Add(geom.Direction(angle).Scale(0.2 + 0.3*random.Float64()))
+				corners = append(corners, fmt.Sprintf("[%.3f, %.3f]", p.X, p.Y))
+			}
+			centres, obstacles = append(centres, centre), append(obstacles, "["+strings.Join(corners, ", ")+"]")
+		}
+		r := newRig(t, parse(t, "step_seconds: 60\nmap: {cell: 4, grid: ['. . .', '. . .'], obstacles: [%s]}\n"+
+			"agents: [{name: r, count: 18, start: [r0c0, r0c1, r0c2, r1c0, r1c1, r1c2]}]", strings.Join(obstacles, ", ")), seed, flaws{})
+		for range 5 {
+			r.step(r.wander)
+		}
+		if r.checkSafe(); r.late > 0 {
+			t.Errorf("seed %d: %d of %d moves late", seed, r.late, r.moves)
+		}
 	}
 }
 

@@ -17,4 +17,4 @@ bench-sim: ## time whole runs in the built-in simulator against real time
 	$(GO) test -run '^$$' -bench '^BenchmarkRun' -benchtime 3x ./nodes/fleet
 
 check-driving: ## drive the planned rescue over 20 seeds, and the other map missions
-	$(GO) test -count 1 -v -run '^TestMissions$$' ./nodes/driver -seeds 20
+	$(GO) test -count 1 -v -run 'Missions|RandomRubble|Crowds' ./nodes/driver -seeds 20

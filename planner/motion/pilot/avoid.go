@@ -28,5 +28,19 @@ func (p *Pilot) avoid(preferred geom.Vec) geom.Vec {
 			p.planes = append(p.planes, orca.Avoid(own, e, movingHorizon*s.horizon, s.horizon))
 		}
 	}
-	return p.solver.Solve(p.planes, len(p.walls), s.robot.MaxSpeed, preferred)
+	return p.solver.Solve(p.planes, len(p.walls), s.robot.MaxSpeed, preferred).Add(p.peelOff())
+}
+
+// peelOff returns a velocity away from walls that are closer than ORCA likes.
+// ORCA would slide along them, but the brake holds a robot there whose heading
+// is inwards by however little.
+func (p *Pilot) peelOff() geom.Vec {
+	s := p.site
+	var away geom.Vec
+	for _, w := range p.walls {
+		if depth := min(s.radii(wallORCA)+p.doubt/2-w.dist, s.robot.Radius); depth > 0 {
+			away = away.Sub(w.toward.Scale(peel * depth / s.horizon))
+		}
+	}
+	return away
 }

@@ -120,33 +120,29 @@ func (p *Pilot) planTo(target geom.Vec) bool {
 	return !math.IsInf(p.toGo, 1)
 }
 
-// takeLane leads the route over the right-hand part of the border, unless rubble
-// makes that a long way round. Crowds that swap areas then pass in two lanes.
-// Robots keep their order across the lane, so their paths need not cross.
+// takeLane leads the route over the right-hand part of the open border, unless
+// rubble makes that a long way round. Crowds that swap areas then pass in two
+// lanes. Robots keep their order across the lane, so their paths need not cross.
 func (p *Pilot) takeLane() {
+	const samples = 32
 	s := p.site
 	half, right := s.terrain.Map.Cell/2, p.inward.Left().Scale(-1)
-	inner, width := median*half, (1-median)*half-s.radii(wallRoomy)
-	if width < 0 {
+	middle, depth := p.region.Bounds.Centre(), p.inward.Scale(min(s.radii(gateDepth), half))
+	reach := max(half-s.radii(wallRoomy), 0)
+	gates := make([]geom.Vec, 0, samples+1) // from right to left
+	for k := range samples + 1 {
+		crossing := middle.Add(right.Scale(reach * (1 - 2*float64(k)/samples)))
+		if gate := crossing.Add(depth); s.terrain.Clearance(crossing) >= s.radii(wallRoomy) &&
+			s.terrain.Clearance(gate) >= s.radii(wallRoomy) && !s.places.Narrow(gate) {
+			gates = append(gates, gate)
+		}
+	}
+	if len(gates) == 0 {
 		return
 	}
-	middle := p.region.Bounds.Centre().Add(p.inward.Scale(min(s.radii(gateDepth), half)))
-	across := (p.position.Sub(middle).Dot(right) + half) / (2 * half)
-	best, least := p.target, p.toGo+3*half
-	for _, share := range [...]float64{across, 0.1, 0.5, 0.9} {
-		gate := middle.Add(right.Scale(inner + share*width))
-		if s.terrain.Clearance(gate) < s.radii(wallRoomy) || s.places.Narrow(gate) || !p.planTo(gate) {
-			continue
-		}
-		cost := p.toGo + math.Abs(share-across)*width
-		if p.aim != gate {
-			cost += half // everyone would round the same corner
-		} else if share == across {
-			return
-		}
-		if cost < least {
-			best, least = gate, cost
-		}
+	fromRight := min(max((half-p.position.Sub(middle).Dot(right))/(2*half), 0), 1)
+	target, direct := p.target, p.toGo
+	if !p.planTo(gates[int(fromRight*laneShare*float64(len(gates)-1)+0.5)]) || p.toGo > direct+2*half {
+		p.planTo(target)
 	}
-	p.planTo(best)
 }

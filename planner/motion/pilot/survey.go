@@ -14,6 +14,8 @@ type surroundings struct {
 	reaction         float64 // seconds that a robot drives on before it brakes
 	doubt            float64 // metres by which latency may have spoilt a distance
 
+	rubbleInSight bool
+
 	others []other
 	walls  []wall
 	faces  []geom.Segment // of rubble, in the detour's reach
@@ -63,13 +65,16 @@ func (p *Pilot) survey(near []Neighbor) {
 			p.walls = append(p.walls, side)
 		}
 	}
+	p.rubbleInSight = false
 	reach := max(s.radii(lookAhead), s.wallSight)
 	for _, face := range p.region.Faces() {
 		if face.B.Sub(face.A).Cross(p.position.Sub(face.A)) >= 0 {
 			continue // it looks the other way, and is hidden behind other faces
 		}
 		offset := face.Closest(p.position).Sub(p.position)
-		if dist2 := offset.Len2(); dist2 < reach*reach {
+		dist2 := offset.Len2()
+		p.rubbleInSight = p.rubbleInSight || dist2 < s.sight*s.sight
+		if dist2 < reach*reach {
 			p.faces = append(p.faces, face)
 			if dist := math.Sqrt(dist2); dist < s.wallSight {
 				p.walls = append(p.walls, wall{offset.Unit(), dist})

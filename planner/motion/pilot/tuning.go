@@ -19,6 +19,7 @@ const (
 const (
 	robotORCA       = 2.5 // radii
 	wallORCA        = 1.3 // radii
+	peel            = 2.0 // how briskly a robot leaves a wall that is closer than that
 	movingHorizon   = 0.9
 	standingHorizon = 0.7
 	standingSpeed   = 0.23 // share of the top speed below which a robot is not counted on to move aside
@@ -35,20 +36,20 @@ const (
 	blockedCost = 1.9  // of a way that is blocked at once
 	fickleCost  = 0.5  // per unit of chord between a way and the present heading
 	leftCost    = 0.08
-	lean        = 0.15 // radians to the right for each robot that comes the other way,
+	lean        = 0.15 // radians to the right for each robot that comes the other way
 	maxLean     = 0.75
-	windUp      = 1.5 // radians more in each Site.patience that it is jammed in the open,
+	windUp      = 2.0 // radians more in each Site.patience that it is jammed in the open,
 	unwind      = 0.7 // and less in each that it is not
 	maxWind     = 1.8
 )
 
 // Legs and lanes, in radii unless noted.
 const (
-	entered   = 1.5 // into an area, at which a robot has got there
-	astray    = 1.0 // outside its region, at which it starts afresh; pose noise is less
-	offMap    = 4.0 // outside every area, beyond which it does not try to return
-	gateDepth = 6.0 // beyond the border, of the point that a lane leads to
-	median    = 0.1 // share of the border, in its middle, that belongs to neither lane
+	entered   = 1.5  // into an area, at which a robot has got there
+	astray    = 1.0  // outside its region, at which it starts afresh; pose noise is less
+	offMap    = 4.0  // outside every area, beyond which it does not try to return
+	gateDepth = 6.0  // beyond the border, of the point that a lane leads to
+	laneShare = 0.55 // of the open border, from its right-hand end
 )
 
 // Parking, in radii unless noted.
@@ -71,7 +72,8 @@ const (
 
 // Giving way. Times are in units of Site.patience, without progress.
 const (
-	queueAfter = 0.33 // a robot keeps back from those ahead of it,
+	jamAfter   = 0.25 // in the open, a robot begins to circle
+	queueAfter = 0.5  // at rubble, it keeps back from those ahead of it,
 	queueGap   = 3.3  // if closer than so many radii,
 	queuePush  = 2.0  // at up to this share of the top speed
 

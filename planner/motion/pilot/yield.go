@@ -39,7 +39,7 @@ func (p *Pilot) watchProgress() {
 		return
 	}
 	ahead, wait := p.aim.Sub(p.position).Unit(), 1.0
-	if p.hasRightOfWay() {
+	if p.hasRightOfWay() && (len(p.faces) > 0 || p.confronted(ahead)) {
 		wait = insistence
 	} else if p.from != p.to && p.confronted(ahead) {
 		wait = deference
@@ -65,14 +65,12 @@ func (p *Pilot) confronted(ahead geom.Vec) bool {
 	for k := range p.others {
 		o := &p.others[k]
 		if o.dist < p.site.radii(queueGap) && o.toward.Dot(ahead) > facingCosine &&
-			o.facing.Dot(o.toward) < -facingCosine && o.facing.Dot(p.inward) < 0 {
+			o.facing.Dot(o.toward) < -facingCosine && o.facing.Dot(p.inward) < -facingCosine {
 			return true
 		}
 	}
 	return false
 }
-
-func (p *Pilot) inTheOpen() bool { return len(p.faces) == 0 && p.aim == p.target }
 
 // circle turns a direction further to the right the longer the robot is jammed
 // against others in the open. They all do the same, so a knot of robots that are
@@ -80,7 +78,7 @@ func (p *Pilot) inTheOpen() bool { return len(p.faces) == 0 && p.aim == p.target
 func (p *Pilot) circle(direct geom.Vec) geom.Vec {
 	s, rate := p.site, -unwind
 	near := s.radii(2)
-	if p.inTheOpen() && p.stalled > queueAfter*s.patience && p.freeOfRobots(direct, near) < near {
+	if !p.rubbleInSight && p.stalled > jamAfter*s.patience && p.freeOfRobots(direct, near) < near {
 		rate = windUp
 	}
 	if p.wound = min(max(p.wound+rate*Period/s.patience, 0), maxWind); p.wound == 0 {
@@ -98,7 +96,7 @@ func (p *Pilot) circle(direct geom.Vec) geom.Vec {
 func (p *Pilot) queue() geom.Vec {
 	s := p.site
 	var push geom.Vec
-	if p.inTheOpen() || p.stalled < queueAfter*s.patience {
+	if len(p.faces) == 0 && p.aim == p.target || p.stalled < queueAfter*s.patience {
 		return push
 	}
 	for k := range p.others {
