@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -40,7 +41,10 @@ func planCommand() *cobra.Command {
 			start := time.Now()
 			options.Progress = func(line string) { logf(cmd, "%s", line) }
 			p, err := planner.Plan(cmd.Context(), m, options)
-			if err != nil {
+			if errors.Is(err, context.DeadlineExceeded) { // no plan, through no fault of the input
+				printError(cmd, err)
+				return errNotMet
+			} else if err != nil {
 				return err
 			}
 			logf(cmd, "planned in %.2f s", time.Since(start).Seconds())

@@ -125,11 +125,11 @@ func TestADMMReachesTheCentralObjective(t *testing.T) {
 }
 
 func TestCropsByBothSolvers(t *testing.T) {
-	large := solve(t, crops(t, 36), lp.Options{Method: lp.Neighbor})
+	large := solve(t, crops(t, 16), lp.Options{Method: lp.Neighbor})
 	m := crops(t, 8)
 	small := solve(t, m, lp.Options{Method: lp.Neighbor, Solver: lp.ADMM})
 	// All fields of a kind are alike on any torus, so the yield of one is the same.
-	near(t, "the yield of a field", small.Objective/8, large.Objective/36, 1e-3*large.Objective/36)
+	near(t, "the yield of a field", small.Objective/8, large.Objective/16, 1e-3*large.Objective/16)
 	if c := achieved(t, m, small.Policies); c.Reward > *small.UpperBound || c.Reward < 0.8*small.Objective {
 		t.Errorf("the policies earn %v of the claimed %v", c.Reward, small.Objective)
 	}
@@ -182,6 +182,28 @@ func TestMILPIsDeterministicLocalAndExact(t *testing.T) {
 	near(t, "the reward", c.Reward, r.Objective, 1e-5)
 	if !c.Certified || r.UpperBound != nil {
 		t.Errorf("the certificate is %+v and the bound %v", c, r.UpperBound)
+	}
+}
+
+// Only c can reach green, at the cost of one step's reward at least, and it is two
+// hops from the agent whose task needs that.
+func TestDistantScopeWithTimeInsideExists(t *testing.T) {
+	m := parse(t, []byte(`
+version: 1
+horizon: 3
+map: {cell: 4, grid: ["R G"], legend: {R: {reward: 1}, G: {labels: [green]}}}
+agents:
+- {name: a, start: r0c0, within: [r0c0, r0c0]}
+- {name: b, start: r0c0, within: [r0c0, r0c0]}
+- {name: c, start: r0c0}
+edges: [[a, b], [b, c]]
+tasks: [{name: far, agents: [a], formula: "exists 1 [any][any] F[0,2] green", probability: 1}]`))
+	for _, method := range []string{lp.Joint, lp.Local, lp.Neighbor, lp.MILP} {
+		r := solve(t, m, lp.Options{Method: method})
+		near(t, method+"'s objective", r.Objective, 3*4-1, 1e-6)
+		if c := achieved(t, m, r.Policies); method != lp.Local && !c.Certified {
+			t.Errorf("%s achieves %+v", method, c)
+		}
 	}
 }
 

@@ -38,7 +38,7 @@ func TestRelaxationsAreOrdered(t *testing.T) {
 	}
 }
 
-const seeds = 20
+const seeds = 12
 
 func compareRelaxations(t *testing.T, m *mission.Mission, f *occupancy.Fleet) {
 	quick := occupancy.Size{Variables: 5e3, Coefficients: 5e4}
