@@ -17,7 +17,7 @@ func reproduceCommand() *cobra.Command {
 		Use:   "reproduce [EXPERIMENT...]",
 		Short: "Run the paper's experiments, and write tables and plots",
 		Long: "Reproduce runs the paper's experiments and sets the results beside the paper's.\n" +
-			"All four take about a quarter of an hour, and need Clp and Cbc.\n\n" +
+			"All four take about a quarter of an hour of one core, and need Clp and Cbc.\n\n" +
 			"  yield    the table of crop yields\n" +
 			"  fields   running time against the number of fields: ADMM, central and MILP\n" +
 			"  windows  local against neighbouring policies, as patrol windows grow\n" +
@@ -41,7 +41,7 @@ func reproduceCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&options.Dir, "output", "o", "experiments", "folder for the tables and plots")
-	flags.Var((*secondsValue)(&options.TimeLimit), "time-limit", "longest that one run of a method may take")
+	flags.Var((*secondsValue)(&options.TimeLimit), "time-limit", "most CPU time that one run of a method may take")
 	flags.Uint64Var(&options.Seed, "seed", 0, "seed of the generated cities, of auto and of the samples")
 	return cmd
 }

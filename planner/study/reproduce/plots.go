@@ -43,7 +43,7 @@ func savePlots(dir, name string, plots []*plot.Plot) error {
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	p.Legend.TextStyle.Font.Size = 10
+	p.Legend.TextStyle.Font.Size, p.Legend.Padding = 10, 3
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
 	p.Add(grid)
@@ -81,37 +81,34 @@ func addLine(p *plot.Plot, k int, name string, points plotter.XYs) error {
 	return nil
 }
 
-// timePlot draws CPU time against size. A run that did not finish is a cross:
-// at the time that it had used, or at the top if it was refused.
+// timePlot draws CPU time against size. Runs that did not finish are crosses
+// above all others, in a row for each method.
 func timePlot(title, x string, sizes []int, methods []method, trials [][]trial) (*plot.Plot, error) {
-	const fastest, room = 0.01, 1.15 // seconds; a factor
-	p, top := newPlot(title, x, "CPU seconds"), 100.0
+	const fastest, room, rowHeight = 0.01, 1.3, 1.6 // seconds, and two factors
+	p, top := newPlot(title, x, "CPU seconds"), 1.0
 	for _, t := range slices.Concat(trials...) {
 		top = max(top, 2*t.cpu)
 	}
 	for k, by := range methods {
 		var points plotter.XYs
 		for n, row := range trials {
-			at := plotter.XY{X: float64(sizes[n]), Y: max(row[k].cpu, fastest)}
 			if row[k].finished() {
-				points = append(points, at)
-				continue
+				points = withPoint(points, float64(sizes[n]), max(row[k].cpu, fastest))
+			} else if row[k].outcome != skipped {
+				at := plotter.XY{X: float64(sizes[n]), Y: top * math.Pow(rowHeight, float64(k))}
+				if err := addCross(p, k, at, string(row[k].outcome)); err != nil {
+					return nil, err
+				}
 			}
-			if row[k].outcome == tooLarge {
-				at.Y = top * math.Pow(2, float64(k%2))
-			}
-			if err := addCross(p, k, at, string(row[k].outcome)); err != nil {
-				return nil, err
-			}
-			break
 		}
 		if err := addLine(p, k, by.name, points); err != nil {
 			return nil, err
 		}
 	}
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = float64(sizes[0])/room, float64(slices.Max(sizes))*room, fastest, 3*top
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = float64(sizes[0])/room, float64(slices.Max(sizes))*room, fastest, top*math.Pow(rowHeight, float64(len(methods)))
+	decades := []float64{0.01, 0.1, 1, 10, 100, 1000, 10000}
 	p.X.Scale, p.Y.Scale = plot.LogScale{}, plot.LogScale{}
-	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(sizes...), ticks(0.01, 0.1, 1, 10, 100, 1000, 10000)
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(sizes...), ticks(slices.DeleteFunc(decades, func(y float64) bool { return y > top })...)
 	return p, nil
 }
 

@@ -16,12 +16,12 @@ import (
 
 // DefaultTimeLimit keeps all experiments together to about a quarter of an
 // hour of one core. The paper's limit is an hour.
-const DefaultTimeLimit = 40 * time.Second
+const DefaultTimeLimit = 45 * time.Second
 
 // Options says how to run the experiments.
 type Options struct {
 	Dir       string        // receives NAME.csv, NAME.md and NAME.png for each
-	TimeLimit time.Duration // of each run of a method, by the clock
+	TimeLimit time.Duration // the CPU time of each run of a method, over all cores
 	Seed      uint64
 	Progress  func(string)
 }
@@ -63,7 +63,7 @@ type bench struct {
 func Run(ctx context.Context, names []string, options Options) ([]*Table, error) {
 	b := &bench{
 		Options: options, yieldFields: 100, yieldRows: len(paperYields),
-		fieldCounts: []int{9, 16, 36, 100, 200, 400, 700, 1000}, windowSides: []int{2, 3, 4, 5, 7, 10},
+		fieldCounts: []int{16, 100, 200, 400, 700, 1000}, windowSides: []int{2, 3, 4, 5, 7, 10},
 	}
 	return b.runAll(ctx, names)
 }

@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -51,9 +52,9 @@ func run(t *testing.T, b *bench, name string) *Table {
 }
 
 func TestTimeOutsAreShownAsSuch(t *testing.T) {
-	b := &bench{Options: Options{TimeLimit: time.Nanosecond}, yieldFields: 9, yieldRows: 1, fieldCounts: []int{9, 16}, windowSides: []int{2, 3}}
+	b := &bench{Options: Options{TimeLimit: time.Nanosecond}, yieldFields: 9, yieldRows: 1, fieldCounts: []int{5, 6, 7}, windowSides: []int{1, 2, 3}}
 	for _, name := range []string{"fields", "windows"} {
-		if table := run(t, b, name); !strings.HasPrefix(table.Rows[0][1], "time-out") || table.Rows[1][1] != "not run" {
+		if table := run(t, b, name); table.Rows[0][1] != "time-out" || table.Rows[2][1] != "not run" {
 			t.Errorf("got\n%v", table)
 		}
 	}
@@ -94,5 +95,17 @@ func TestInterruptionIsNotATimeOut(t *testing.T) {
 	cancel()
 	if tables, err := Run(ctx, nil, Options{Dir: t.TempDir(), TimeLimit: time.Hour}); len(tables) > 0 || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, %v", tables, err)
+	}
+}
+
+func TestTheLimitCountsAChildsTime(t *testing.T) {
+	ctx, cancel := withCPULimit(t.Context(), time.Second)
+	defer cancel()
+	busy := exec.CommandContext(ctx, "sh", "-c", "while :; do :; done")
+	if err := busy.Run(); busy.ProcessState == nil {
+		t.Fatal(err)
+	}
+	if used := busy.ProcessState.UserTime() + busy.ProcessState.SystemTime(); used > 10*time.Second {
+		t.Errorf("the child ran for %v", used)
 	}
 }

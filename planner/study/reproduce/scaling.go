@@ -3,6 +3,7 @@ package reproduce
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot"
@@ -25,7 +26,7 @@ func (b *bench) fields(ctx context.Context) (*Table, []*plot.Plot, error) {
 		{fmt.Sprintf("ADMM, %d iterations", fewIterations), lp.Options{Method: lp.Neighbor, Solver: lp.ADMM, Iterations: fewIterations}},
 		{"central", lp.Options{Method: lp.Neighbor, Unmerged: true}},
 		{"central, merged", lp.Options{Method: lp.Neighbor}},
-		{"MILP", lp.Options{Method: lp.MILP, Unmerged: true}},
+		{"MILP", lp.Options{Method: lp.MILP}},
 	}
 	var missions []*mission.Mission
 	for _, fields := range b.fieldCounts {
@@ -42,7 +43,7 @@ func (b *bench) fields(ctx context.Context) (*Table, []*plot.Plot, error) {
 		return nil, nil, err
 	}
 	table := b.timeTable("Running time against the number of fields", "fields", b.fieldCounts, methods, trials)
-	table.note("Merged is the central solver's default: it solves once for fields that are symmetric, as all on a torus are.")
+	table.note("Merged is the central solver's default, and MILP's: symmetric fields share their variables, and a torus has two kinds.")
 	p, err := timePlot(table.Title, "fields", b.fieldCounts, methods, trials)
 	return table, []*plot.Plot{p}, err
 }
@@ -91,7 +92,7 @@ func (b *bench) windows(ctx context.Context) (*Table, []*plot.Plot, error) {
 		return nil, nil, err
 	}
 	table := b.timeTable("Local against neighbouring policies on patrol", "intersections", sizes, methods, trials)
-	table.note("In full is the program as the paper writes it; the default merges states that a task cannot tell apart.")
+	table.note("In full is the program as the paper writes it; the default reduces it, unless it is small.")
 	if err := b.addRewards(ctx, table, missions, trials); err != nil {
 		return nil, nil, err
 	}
@@ -121,13 +122,13 @@ func (b *bench) addRewards(ctx context.Context, table *Table, missions []*missio
 		}
 		table.Rows[n] = append(table.Rows[n], fmt.Sprintf("%.0f (%s)", p.Certificate.Reward, weakest(p.Certificate)))
 		if local, neighbouring := trials[n][0], trials[n][1]; local.finished() && neighbouring.finished() {
-			advantages = append(advantages, 100*(neighbouring.result.Objective/local.result.Objective-1))
+			advantages = append(advantages, 100*math.Abs(neighbouring.result.Objective/local.result.Objective-1))
 		}
 	}
 	table.note("After each reward stands the probability of the weakest task under that method's policies, marked short if below %v.",
 		study.DefaultPatrol().Probability)
 	if len(advantages) > 0 {
-		table.note("On average the neighbouring program's objective differs from the local one's by %+.2f%%. The paper reports %+.2f%%.",
+		table.note("On average the neighbouring program's objective differs from the local one's by %.2f%%. The paper reports %.2f%%.",
 			stat.Mean(advantages, nil), paperAdvantage)
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"syscall"
 	"time"
 
 	"muster/planner/certify"
@@ -34,21 +33,10 @@ type trial struct {
 
 func (t trial) finished() bool { return t.outcome == solved || t.outcome == capped }
 
-// cpuSeconds returns the time used by this process and by the solvers that it has waited for.
-func cpuSeconds() (seconds float64) {
-	for _, who := range []int{syscall.RUSAGE_SELF, syscall.RUSAGE_CHILDREN} {
-		var usage syscall.Rusage
-		if syscall.Getrusage(who, &usage) == nil {
-			seconds += time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
-		}
-	}
-	return seconds
-}
-
 // timed calls a method under the time limit. Running out of time or being
 // refused for size is an outcome, not an error.
 func (b *bench) timed(ctx context.Context, label string, method func(context.Context) (outcome, error)) (t trial, err error) {
-	limited, cancel := context.WithTimeout(ctx, b.TimeLimit)
+	limited, cancel := withCPULimit(ctx, b.TimeLimit)
 	defer cancel()
 	began, spent := time.Now(), cpuSeconds()
 	t.outcome, err = method(limited)
@@ -59,7 +47,7 @@ func (b *bench) timed(ctx context.Context, label string, method func(context.Con
 		return t, ctx.Err()
 	case refused:
 		t.outcome = tooLarge
-	case errors.Is(err, context.DeadlineExceeded) || err == nil && limited.Err() != nil:
+	case errors.Is(err, context.DeadlineExceeded) || limited.Err() != nil:
 		t.outcome = timedOut
 	case err != nil:
 		return t, fmt.Errorf("%s: %w", label, err)
@@ -91,14 +79,14 @@ func (b *bench) solve(ctx context.Context, m *mission.Mission, by method) (trial
 	return t, err
 }
 
-// ladder runs some methods on missions of growing size. A method that times out
-// is not run on larger ones. The trials are by mission and method.
+// ladder runs some methods on missions of growing size. Past the first two, a method
+// that has timed out is not run again. The trials are by mission and method.
 func (b *bench) ladder(ctx context.Context, missions []*mission.Mission, methods []method) ([][]trial, error) {
 	trials := make([][]trial, len(missions))
 	for n, m := range missions {
 		for k, by := range methods {
 			t, err := trial{outcome: skipped}, error(nil)
-			if n == 0 || trials[n-1][k].outcome != timedOut && trials[n-1][k].outcome != skipped {
+			if n < 2 || trials[n-1][k].outcome != timedOut && trials[n-1][k].outcome != skipped {
 				t, err = b.solve(ctx, m, by)
 			}
 			if err != nil {
@@ -117,8 +105,6 @@ func (t trial) cell() string {
 		return seconds(t.cpu)
 	case capped:
 		return seconds(t.cpu) + "*"
-	case timedOut:
-		return fmt.Sprintf("%s (%s)", t.outcome, seconds(t.cpu))
 	}
 	return string(t.outcome)
 }
@@ -131,9 +117,8 @@ func seconds(s float64) string {
 }
 
 func (b *bench) timeLegend() string {
-	return fmt.Sprintf("Times are CPU seconds of one run, without certifying. A run is stopped after %v by the clock; "+
-		"a time-out shows the CPU seconds used until then, and larger sizes are not run. "+
-		"A * marks ADMM stopped at its iteration limit.", b.TimeLimit)
+	return fmt.Sprintf("Times are CPU seconds of one run, without certifying, and the limit is %v. From the second size on, "+
+		"a time-out ends that method's runs. A * marks ADMM stopped at its iteration limit.", b.TimeLimit.Seconds())
 }
 
 // checkRuns is the sample on which a program's policies are tried, where one is needed.
