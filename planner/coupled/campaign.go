@@ -16,7 +16,7 @@ import (
 // Work is counted in steps of single agents.
 const (
 	roundWork       = 6e5 // of an early round; the last ones take lateGrowth times as much
-	certificateWork = 1.2e9
+	certificateWork = 1.1e9
 	hurriedWork     = 2e7 // of the certificate that follows an interruption
 	cheapWork       = 2e7 // certificates up to this are drawn again to trim the margin
 	maxEffort       = 8   // bounds the memory that a long time limit takes
@@ -176,7 +176,7 @@ func (c *campaign) runsFor(work float64) int {
 // to pass: the width of the certificate's bound, and enough more that bad luck
 // in the sample or in the learning is unlikely to fail some duty.
 func (c *campaign) margin(s *stake, runs int) float64 {
-	const unlucky = 0.2
+	const unlucky = 0.05
 	attempt, duties := float64(c.attempts), float64(len(c.duties))
 	alpha := (1 - certify.Confidence) / ((attempt + 1) * (attempt + 2) * (duties + 1))
 	width := -distuv.UnitNormal.Quantile(alpha) / math.Sqrt(float64(runs))
