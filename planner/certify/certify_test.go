@@ -37,31 +37,6 @@ func certified(t *testing.T, m *mission.Mission, policies []*policy.Policy, opti
 	return c
 }
 
-// randomPolicies have two memories and now and then mix two actions. Nosy ones
-// also look at a neighbour.
-func randomPolicies(m *mission.Mission, r *rand.Rand, nosy bool) (policies []*policy.Policy) {
-	for i, a := range m.Agents {
-		p, others := &policy.Policy{Observes: []int{i}}, 1
-		if nosy && len(a.Neighbors) > 0 {
-			p.Observes, others = append(p.Observes, a.Neighbors[0]), len(m.Agents[a.Neighbors[0]].Model.States)
-		}
-		for n := range 2 * len(a.Model.States) * others {
-			state := n / 2 / others
-			choices := a.Model.States[state].Choices
-			order := r.Perm(len(choices))
-			do := []policy.Chance{{Action: choices[order[0]].Action, P: 1}}
-			if len(order) > 1 && r.IntN(3) == 0 {
-				do = []policy.Chance{{Action: do[0].Action, P: 0.75}, {Action: choices[order[1]].Action, P: 0.25}}
-			}
-			see := []int{state, n / 2 % others}[:len(p.Observes)]
-			p.Rules = append(p.Rules, policy.Rule{Step: policy.Any, Memory: n % 2, See: see, Decision: n})
-			p.Decisions = append(p.Decisions, policy.Decision{Do: do, Next: r.IntN(3) - 1})
-		}
-		policies = append(policies, p)
-	}
-	return policies
-}
-
 // plainRun simulates one run straight from the definitions.
 func plainRun(m *mission.Mission, policies []*policy.Policy, r *rand.Rand) (run task.Run, reward float64) {
 	run.Mission = m
@@ -108,7 +83,7 @@ func TestCertificateAgreesWithPlainSimulation(t *testing.T) {
 	for seed := range uint64(36) {
 		kind := []sample.Kind{sample.Small, sample.SmallCoupled, sample.Small, sample.Medium, sample.SmallCoupled, sample.MediumCoupled}[seed%6]
 		m, r := parse(t, kind.YAML(seed)), rand.New(rand.NewPCG(seed, 0))
-		policies := randomPolicies(m, r, seed%4 == 2)
+		policies := sample.Policies(m, r, seed%4 == 2)
 		c := certified(t, m, policies, Options{Runs: 4096})
 		held, all, sum, squares := make([]float64, len(c.Tasks)), 0.0, 0.0, 0.0
 		for range runs {
@@ -148,7 +123,7 @@ func TestCertificateAgreesWithPlainSimulation(t *testing.T) {
 func TestTwoExactMethodsAgree(t *testing.T) {
 	for seed := range uint64(100) {
 		m := parse(t, sample.Small.YAML(seed))
-		f, err := newFleet(m, randomPolicies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
+		f, err := newFleet(m, sample.Policies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -174,7 +149,7 @@ func TestPrunedMassCountsAsFailure(t *testing.T) {
 	pruned := 0
 	for seed := range uint64(20) {
 		m := parse(t, sample.Medium.YAML(seed))
-		f, err := newFleet(m, randomPolicies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
+		f, err := newFleet(m, sample.Policies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -197,7 +172,7 @@ func TestPrunedMassCountsAsFailure(t *testing.T) {
 
 func TestSampleDependsOnSeedAndAttemptOnly(t *testing.T) {
 	m := parse(t, sample.MediumCoupled.YAML(5))
-	policies := randomPolicies(m, rand.New(rand.NewPCG(1, 0)), true)
+	policies := sample.Policies(m, rand.New(rand.NewPCG(1, 0)), true)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	first := certified(t, m, policies, Options{Runs: 1024})
 	runtime.GOMAXPROCS(5)
