@@ -1131,25 +1131,26 @@ func (m *TaskState) decode(d *cdr.Decoder) {
 
 // WorkerPacket is the ROS 2 message muster_msgs/WorkerPacket.
 //
-// A piece of what a planner and a worker, or two workers, say to each other.
+// A piece of a connection from a planner to a worker, or between two workers.
 // It is for muster alone: both ends must run the same release.
 type WorkerPacket struct {
-	// The worker that sent it, or empty for the planner.
+	// The worker that sent it, or empty for a planner.
 	Sender string `json:"sender"`
-	// Random, and new each time the sender starts.
-	Incarnation uint64 `json:"incarnation"`
-	// Random, and new each time the planner shares out its agents.
+	// The incarnations of the sender and of the one node that it is for.
+	Source      uint64 `json:"source"`
+	Destination uint64 `json:"destination"`
+	// Random, and new each time a planner shares out its agents.
 	Session uint64 `json:"session"`
+	// The sender is the end that opened the connection.
+	Calling bool `json:"calling"`
 	// The silence after which either end gives the other up, in milliseconds.
 	Patience uint32 `json:"patience"`
 	// Counts the sender's packets with data, from 1. It is 0 in one without.
 	Sequence uint64 `json:"sequence"`
 	// How many such packets the sender has received, with none missing.
 	Received uint64 `json:"received"`
-	// The data goes on in the next packet.
-	More bool `json:"more"`
-	// The sender has left the session.
-	Leaving bool    `json:"leaving"`
+	// The sender has closed the connection.
+	Closing bool    `json:"closing"`
 	Data    []uint8 `json:"data"`
 }
 
@@ -1158,26 +1159,58 @@ func (*WorkerPacket) TypeName() string { return "muster_msgs/msg/WorkerPacket" }
 
 func (m *WorkerPacket) encode(e *cdr.Encoder) {
 	e.String("sender", m.Sender, 0)
-	e.Uint64(m.Incarnation)
+	e.Uint64(m.Source)
+	e.Uint64(m.Destination)
 	e.Uint64(m.Session)
+	e.Bool(m.Calling)
 	e.Uint32(m.Patience)
 	e.Uint64(m.Sequence)
 	e.Uint64(m.Received)
-	e.Bool(m.More)
-	e.Bool(m.Leaving)
+	e.Bool(m.Closing)
 	e.Bytes("data", m.Data, 0)
 }
 
 func (m *WorkerPacket) decode(d *cdr.Decoder) {
 	m.Sender = d.String("sender", 0)
-	m.Incarnation = d.Uint64()
+	m.Source = d.Uint64()
+	m.Destination = d.Uint64()
 	m.Session = d.Uint64()
+	m.Calling = d.Bool()
 	m.Patience = d.Uint32()
 	m.Sequence = d.Uint64()
 	m.Received = d.Uint64()
-	m.More = d.Bool()
-	m.Leaving = d.Bool()
+	m.Closing = d.Bool()
 	m.Data = d.Bytes("data", 0)
+}
+
+// WorkerPresence is the ROS 2 message muster_msgs/WorkerPresence.
+//
+// A worker offers its services to planners. It repeats this while it runs.
+type WorkerPresence struct {
+	Name string `json:"name"`
+	// Random, and new each time the worker starts.
+	Incarnation uint64 `json:"incarnation"`
+	// The version of what it says in its packets. A planner uses only its own.
+	Protocol uint32 `json:"protocol"`
+	// The worker is stopping.
+	Leaving bool `json:"leaving"`
+}
+
+// TypeName returns the name of the type in ROS 2.
+func (*WorkerPresence) TypeName() string { return "muster_msgs/msg/WorkerPresence" }
+
+func (m *WorkerPresence) encode(e *cdr.Encoder) {
+	e.String("name", m.Name, 0)
+	e.Uint64(m.Incarnation)
+	e.Uint32(m.Protocol)
+	e.Bool(m.Leaving)
+}
+
+func (m *WorkerPresence) decode(d *cdr.Decoder) {
+	m.Name = d.String("name", 0)
+	m.Incarnation = d.Uint64()
+	m.Protocol = d.Uint32()
+	m.Leaving = d.Bool()
 }
 
 var musterTypes = []func() Message{
@@ -1206,4 +1239,5 @@ var musterTypes = []func() Message{
 	func() Message { return new(TaskChange) },
 	func() Message { return new(TaskState) },
 	func() Message { return new(WorkerPacket) },
+	func() Message { return new(WorkerPresence) },
 }

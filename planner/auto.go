@@ -55,7 +55,11 @@ func searchLocal(ctx context.Context, p *plan.Plan, checks []*task.Check, option
 	} else if underWay(p.Mission) {
 		search.Effort = continuedEffort
 	}
-	p.Policies = local.Plan(ctx, p.Mission, checks, search)
+	if options.Workers == nil {
+		p.Policies = local.Plan(ctx, p.Mission, checks, search)
+	} else if p.Policies, err = local.PlanOn(ctx, options.Workers, p.Mission, checks, search); err != nil {
+		return err
+	}
 	p.Certificate, err = certify.Certify(context.WithoutCancel(ctx), p.Mission, p.Policies, certify.Options{Seed: options.Seed, Checks: checks})
 	return err
 }

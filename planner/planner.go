@@ -16,6 +16,7 @@ import (
 	"muster/planner/mission"
 	"muster/planner/plan"
 	"muster/planner/policy"
+	"muster/planner/remote"
 )
 
 // Methods returns the names that [Options.Method] may have, the default first.
@@ -41,6 +42,10 @@ type Options struct {
 	Beta, Gamma float64
 	Iterations  int
 
+	// Workers, if set, do the per-agent work of ADMM, or of auto on a mission
+	// that is not coupled. The plan is the same as without them.
+	Workers remote.Workers
+
 	// Progress, if set, is given a line of text now and then.
 	Progress func(string)
 }
@@ -61,6 +66,10 @@ func Plan(ctx context.Context, m *mission.Mission, options Options) (*plan.Plan,
 		return nil, fmt.Errorf("unknown solver %q; the solvers are central and admm", options.Solver)
 	case options.Solver == "admm" && options.Method != "local-lp" && options.Method != "neighbor-lp":
 		return nil, fmt.Errorf("the admm solver is for the methods local-lp and neighbor-lp, not %s", options.Method)
+	case options.Workers != nil && options.Method != "auto" && options.Solver != "admm":
+		return nil, fmt.Errorf("workers are for auto and for the admm solver, not for %s on the central one", options.Method)
+	case options.Workers != nil && options.Method == "auto" && m.Coupled():
+		return nil, fmt.Errorf("auto cannot use workers on %s, whose dynamics are coupled: plan without them, or by neighbor-lp with the admm solver", m.Name)
 	case options.TimeLimit < 0:
 		return nil, fmt.Errorf("the time limit, %v, is negative", options.TimeLimit)
 	}

@@ -4,15 +4,20 @@ import (
 	"context"
 
 	"muster/planner/lp"
+	"muster/planner/lp/admm"
 	"muster/planner/plan"
 )
 
 // byProgram fills in a plan by one of the paper's programs, and certifies it.
 func byProgram(ctx context.Context, p *plan.Plan, options Options) error {
-	result, err := lp.Solve(ctx, p.Mission, lp.Options{
+	program := lp.Options{
 		Method: options.Method, Solver: options.Solver, Progress: options.Progress,
 		Beta: options.Beta, Gamma: options.Gamma, Iterations: options.Iterations,
-	})
+	}
+	if options.Workers != nil {
+		program.Distribute = admm.On(options.Workers)
+	}
+	result, err := lp.Solve(ctx, p.Mission, program)
 	if err != nil {
 		return err
 	}

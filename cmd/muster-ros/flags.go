@@ -8,12 +8,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/pflag"
 
 	"muster/nodes/bridge/gazebo"
 	"muster/nodes/bus/ros"
 	"muster/nodes/fleet"
+	"muster/nodes/worker"
 	"muster/planner/mission"
 	"muster/planner/plan"
 )
@@ -27,6 +29,9 @@ type settings struct {
 	driver   bool
 	sim      string
 	gazebo   gazebo.Options
+
+	workers        []string
+	workerPatience time.Duration
 }
 
 func (s *settings) seedFlag(f *pflag.FlagSet, usage string) { f.Uint64Var(&s.seed, "seed", 1, usage) }
@@ -40,11 +45,31 @@ func (s *settings) stateFlag(f *pflag.FlagSet) {
 	f.StringVar(&s.stateDir, "state-dir", dir, "`folder` for what a restart needs; empty keeps nothing")
 }
 
+// methodFlags adds the flags that say how to plan, and where.
+func (s *settings) methodFlags(f *pflag.FlagSet) {
+	p := &s.Planner.Planning
+	f.StringVar(&p.Method, "method", "auto", "planning method, as in muster plan")
+	f.StringVar(&p.Solver, "solver", "central", "central, or admm for local-lp and neighbor-lp")
+	f.DurationVar(&p.TimeLimit, "time-limit", 0, "stop searching for the first plan after this long")
+	f.StringSliceVar(&s.workers, "workers", nil, "`names` of the workers that share the planning, with commas between")
+	f.DurationVar(&s.workerPatience, "worker-timeout", worker.DefaultPatience, "silence after which a worker's share goes to the others")
+}
+
+// hire has the workers that the flags name, if any, do the planning.
+func (s *settings) hire(b *ros.Bus, node string) (pool *worker.Pool, err error) {
+	if len(s.workers) == 0 {
+		return nil, nil
+	}
+	if pool, err = worker.NewPool(b, b.Node(node), s.workers, s.workerPatience); err == nil {
+		s.Planner.Planning.Workers = pool
+	}
+	return pool, err
+}
+
 func (s *settings) plannerFlags(f *pflag.FlagSet) {
 	p := &s.Planner
 	f.StringVar(&s.planFile, "plan", "", "run this plan `file` in place of planning")
-	f.StringVar(&p.Planning.Method, "method", "auto", "planning method, as in muster plan")
-	f.DurationVar(&p.Planning.TimeLimit, "time-limit", 0, "stop searching for the first plan after this long")
+	s.methodFlags(f)
 	f.BoolVar(&p.Insist, "insist", false, "run a first plan that is not certified")
 	f.DurationVar(&p.StartTimeout, "start-timeout", 0, "start without the robots that are still missing after this long (default: wait for all)")
 }
@@ -100,7 +125,10 @@ func (s *settings) simulate(b *ros.Bus, m *mission.Mission) (err error) {
 }
 
 // options returns the nodes' options for a mission, once the flags are final.
-func (s *settings) options(m *mission.Mission) (o fleet.Options, err error) {
+func (s *settings) options(b *ros.Bus, m *mission.Mission) (o fleet.Options, err error) {
+	if _, err := s.hire(b, plannerNode); err != nil {
+		return o, err
+	}
 	o = s.Options
 	o.NoDriver = !s.driver
 	o.Planner.Planning.Seed, o.Executor.Seed = s.seed, s.seed

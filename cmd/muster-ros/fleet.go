@@ -50,7 +50,7 @@ func fleetCommand() *cobra.Command {
 				return true, s.simulate(b, m)
 			},
 			start: func(ctx context.Context, b *ros.Bus, end func()) error {
-				options, err := s.options(m)
+				options, err := s.options(b, m)
 				if err != nil {
 					return err
 				}

@@ -7,6 +7,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -21,7 +22,8 @@ import (
 )
 
 const (
-	exitError = 2
+	exitNotMet = 1
+	exitError  = 2
 	// grace is how long the nodes have to stop their robots and leave.
 	grace = 15 * time.Second
 )
@@ -53,6 +55,9 @@ func main() {
 
 func exit(err error) {
 	fmt.Fprintln(os.Stderr, "muster-ros:", err)
+	if errors.Is(err, errNotCertified) {
+		os.Exit(exitNotMet)
+	}
 	os.Exit(exitError)
 }
 

@@ -31,7 +31,7 @@ const (
 // starter returns a role's start for nodes that take a fleet's options.
 func (s *settings) starter(m *mission.Mission, start func(bus.Bus, fleet.Options) error) func(context.Context, *ros.Bus, func()) error {
 	return func(_ context.Context, b *ros.Bus, _ func()) error {
-		options, err := s.options(m)
+		options, err := s.options(b, m)
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"muster/cmd/internal/cli"
 	"muster/planner"
 	"muster/planner/input"
 	"muster/planner/lp"
@@ -31,7 +32,7 @@ func planCommand() *cobra.Command {
 			"  muster plan patrol --method local-lp --solver admm",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := errors.Join(checkOutput(output, args...), checkADMMFlags(cmd, options)); err != nil {
+			if err := errors.Join(cli.CheckOutput(output, args...), checkADMMFlags(cmd, options)); err != nil {
 				return err
 			}
 			m, err := loadMission(cmd, args[0])

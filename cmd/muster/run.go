@@ -96,7 +96,7 @@ func runCommand() *cobra.Command {
 }
 
 func (f *runFlags) run(cmd *cobra.Command, argument string) error {
-	if err := checkOutput(f.trace, argument, f.plan, f.requests); err != nil {
+	if err := cli.CheckOutput(f.trace, argument, f.plan, f.requests); err != nil {
 		return err
 	}
 	m, err := loadMission(cmd, argument)

@@ -2,12 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"muster/cmd/internal/cli"
 	"muster/planner"
 	"muster/planner/certify"
 	"muster/planner/input"
@@ -32,7 +30,7 @@ func verifyCommand() *cobra.Command {
 		Example: "  muster verify mission.yaml plan.json\n  muster verify mission.yaml rules.json -o plan.json",
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkOutput(output, args...); err != nil {
+			if err := cli.CheckOutput(output, args...); err != nil {
 				return err
 			}
 			p, err := verify(cmd, args[0], args[1], seed)
@@ -67,30 +65,6 @@ func verify(cmd *cobra.Command, missionArgument, path string, seed uint64) (*pla
 		err = input.Position{File: path}.Errorf("%w", err)
 	}
 	return p, err
-}
-
-// checkOutput refuses, before the work is done, a path that cannot be
-// written to or that would overwrite one of the command's inputs.
-func checkOutput(path string, inputs ...string) error {
-	if path == "" {
-		return nil
-	}
-	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("cannot write %s: there is no folder %s", path, filepath.Dir(path))
-	}
-	there, err := os.Stat(path)
-	if err != nil {
-		return nil
-	}
-	if there.IsDir() {
-		return fmt.Errorf("cannot write %s: it is a folder; name a file, such as %s", path, filepath.Join(path, "plan.json"))
-	}
-	for _, name := range append(inputs, inputs[0]+".yaml") {
-		if read, err := os.Stat(name); err == nil && os.SameFile(read, there) {
-			return fmt.Errorf("the output would overwrite %s, which is being read; give it another name", name)
-		}
-	}
-	return nil
 }
 
 // deliver saves a plan if there is a path for it, and reports on it either way.

@@ -1,48 +1,20 @@
 """Robots on hosts of their own, on the real clock, over a network that loses packets and splits."""
 
-import subprocess
 import sys
 
 import pytest
 from harness import FIELD, FIELD_ROBOTS, HERE, REPEATED
 from muster_msgs.msg import Report
-
-
-def run(command, **options):
-    return subprocess.run(command.split(), check=True, text=True, capture_output=True, **options).stdout
-
-
-def lose(host, percent):
-    """Drop a share of the packets that enter a host, and of those that leave it."""
-    rule = f"numgen random mod 100 <= {percent - 1} counter drop"
-    rules = f"""
-        flush ruleset
-        table ip faults {{
-            chain in {{ type filter hook input priority 0; iifname eth0 {rule}; }}
-            chain out {{ type filter hook output priority 0; oifname eth0 {rule}; }}
-        }}"""
-    run(f"ip netns exec {host} nft -f -", input=rules)
+from network import lose, run, subnet
 
 
 @pytest.fixture
 def hosts(monkeypatch):
     """Join one network namespace per robot to a bridge in this one, which is the base station's."""
-    assert len(run("ip -oneline link show up").splitlines()) == 1, "run this under launch/scripts/isolated"
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
-    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # shared memory would go round the faults
-    run("ip link add field up type bridge mcast_snooping 0")
-    run("ip address add 192.0.2.1/24 dev field")
-    for number, host in enumerate(FIELD_ROBOTS, start=2):
-        run(f"ip netns add {host}")
-        run(f"ip link add {host} up master field type veth peer name eth0 netns {host}")
-        run(f"ip -netns {host} address add 192.0.2.{number}/24 dev eth0")
-        run(f"ip -netns {host} link set eth0 up")
-        run(f"ip -netns {host} link set lo up")
-        lose(host, 20)
-    yield
-    for host in FIELD_ROBOTS:
-        run(f"ip netns delete {host}")
-    run("ip link delete field")
+    with subnet(monkeypatch, FIELD_ROBOTS):
+        for host in FIELD_ROBOTS:
+            lose(host, 20)
+        yield
 
 
 def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):

@@ -34,6 +34,9 @@ var (
 	// EmergencyStop holds every robot still while it is true.
 	EmergencyStop = bus.Topic[msgs.Bool]{Name: "/muster/emergency_stop"}
 
+	// Workers carries each planning worker's offer of its services.
+	Workers = bus.Topic[msgs.WorkerPresence]{Name: "/muster/workers", Delivery: bus.Stream}
+
 	// Diagnostics, TF and TFStatic are ROS 2's standard topics.
 	Diagnostics = bus.Topic[msgs.DiagnosticArray]{Name: "/diagnostics"}
 	TF          = bus.Topic[msgs.TFMessage]{Name: "/tf", Delivery: bus.Stream}
@@ -84,6 +87,15 @@ func State(agent string) bus.Topic[msgs.String] {
 // Sighting carries an agent's state to the executors whose policies observe it.
 func Sighting(agent string) bus.Topic[msgs.Sighting] {
 	return of[msgs.Sighting](agent, "sighting", bus.Latched)
+}
+
+// WorkerInbox carries the packets for one planning worker or, with no name, for
+// the planners. Their senders repeat what is lost.
+func WorkerInbox(worker string) bus.Topic[msgs.WorkerPacket] {
+	if worker == "" {
+		return bus.Topic[msgs.WorkerPacket]{Name: "/muster/planner/inbox", Delivery: bus.Stream}
+	}
+	return bus.Topic[msgs.WorkerPacket]{Name: Workers.Name + "/" + Namespace(worker) + "/inbox", Delivery: bus.Stream}
 }
 
 func of[T any](agent, name string, delivery bus.Delivery) bus.Topic[T] {

@@ -14,6 +14,8 @@ import (
 // behaviour is a local policy in the form that the search uses: the chain that
 // the agent follows under it, and what it does at each node. No two arcs of a
 // node lead to the same state, so the agent always knows its node.
+//
+// Of a behaviour that a worker holds, the search has only the reward and the id.
 type behaviour struct {
 	chain  chain.Chain
 	do     [][][]policy.Chance // by step and node
@@ -32,6 +34,9 @@ type view struct {
 }
 
 func (b *behaviour) seenBy(check *task.Check, slot int) *view {
+	if b.chain == nil {
+		return &view{id: b.id} // it stands for the whole, which a worker holds
+	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	for _, v := range b.views {

@@ -19,6 +19,9 @@ type office struct {
 	measures memo[measured]
 	interned memo[*behaviour]
 
+	// branches, if set, has workers do the answering and measuring instead.
+	branches *branches
+
 	mutex sync.Mutex
 	free  []*desk
 }
@@ -85,9 +88,14 @@ type measured struct {
 	work  int
 }
 
+// riskKey is equal for checks and views that have the same risk.
+func riskKey(c *task.Check, views []*view) uint64 {
+	return viewsKey(index.Mix(math.Float64bits(c.Task.Probability), uint64(c.Shape)), views)
+}
+
 func (d *desk) risk(check int, views []*view) measured {
 	c := d.checks[check]
-	return d.measures.get(viewsKey(index.Mix(math.Float64bits(c.Task.Probability), uint64(c.Shape)), views), func() measured {
+	return d.measures.get(riskKey(c, views), func() measured {
 		chains := make([]chain.Chain, len(views))
 		for slot, v := range views {
 			chains[slot] = v.chain

@@ -115,11 +115,15 @@ func (p *problem) keepBetter(into, from *draft) (gained float64) {
 
 // views returns how a check sees each agent in its scope, but for one slot.
 func (p *problem) views(d *draft, check, without int) []*view {
+	return p.viewsOf(check, without, func(_, agent int) *behaviour { return d.behaviours.at(agent) })
+}
+
+func (p *problem) viewsOf(check, without int, of func(slot, agent int) *behaviour) []*view {
 	c := p.checks[check]
 	views := make([]*view, len(c.Scope))
 	for slot, i := range c.Scope {
 		if slot != without {
-			views[slot] = d.behaviours.at(i).seenBy(c, slot)
+			views[slot] = of(slot, i).seenBy(c, slot)
 		}
 	}
 	return views

@@ -49,11 +49,19 @@ func (e *editor) waves(agents []int) (waves [][]int) {
 // ended, an agent that has a behaviour keeps it.
 func (e *editor) responses(agents []int, ask func(agent int) *request) []response {
 	answers := make([]response, len(agents))
-	parallel.For(len(agents), func(_, n int) {
-		if answers[n].behaviour = e.behaviours.at(agents[n]); answers[n].behaviour == nil || e.ctx.Err() == nil {
-			answers[n] = e.answer(ask(agents[n]))
-		}
-	})
+	keeps := func(n int) bool {
+		answers[n].behaviour = e.behaviours.at(agents[n])
+		return answers[n].behaviour != nil && e.ctx.Err() != nil
+	}
+	if e.branches == nil {
+		parallel.For(len(agents), func(_, n int) {
+			if !keeps(n) {
+				answers[n] = e.answer(ask(agents[n]))
+			}
+		})
+	} else if len(slices.DeleteFunc(upTo(len(agents)), keeps)) > 0 {
+		answers = e.branches.answer(agents, ask)
+	}
 	for _, a := range answers {
 		e.work += a.work
 	}
@@ -74,8 +82,13 @@ func (e *editor) adopt(agents []int, ask func(agent int) *request) (changed []in
 
 // remeasure brings the risks of some checks up to date.
 func (e *editor) remeasure(checks []int) {
-	found := make([]measured, len(checks))
-	parallel.For(len(checks), func(_, n int) { found[n] = e.measure(checks[n], e.views(e.draft, checks[n], -1)) })
+	var found []measured
+	if e.branches == nil {
+		found = make([]measured, len(checks))
+		parallel.For(len(checks), func(_, n int) { found[n] = e.measure(checks[n], e.views(e.draft, checks[n], -1)) })
+	} else {
+		found = e.branches.measure(e.draft, checks)
+	}
 	for n, k := range checks {
 		e.risks.set(k, found[n].value)
 		e.work += found[n].work

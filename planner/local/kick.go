@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"muster/planner/internal/parallel"
 )
@@ -18,7 +19,15 @@ func (e *editor) kickAround(kick func(trial *editor, agent int), slack float64) 
 		trials[n] = *e
 		trials[n].draft, trials[n].random = e.fork(), rand.New(rand.NewPCG(e.random.Uint64(), 0))
 	}
-	parallel.For(len(trials), func(_, n int) { kick(&trials[n], centres[n]) })
+	if e.branches == nil {
+		parallel.For(len(trials), func(_, n int) { kick(&trials[n], centres[n]) })
+	} else { // a trial mostly waits for workers, so all run at once
+		var waiting sync.WaitGroup
+		for n := range trials {
+			waiting.Go(func() { kick(&trials[n], centres[n]) })
+		}
+		waiting.Wait()
+	}
 
 	before, touched := e.work, map[int]bool{}
 	for n := range trials {
@@ -71,7 +80,7 @@ func reorganise(e *editor, agent int) {
 		ask = func(int) *request { return r }
 	case kind < 4: // it leads the others
 		lead := e.mirroring(agent, e.prices.at(check))
-		led := e.responses(forced, func(int) *request { return lead })[0].behaviour
+		led := e.whereabouts(agent, e.responses(forced, func(int) *request { return lead })[0].behaviour)
 		forced = e.checks[check].Scope
 		ask = func(i int) *request {
 			if i == agent {

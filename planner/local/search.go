@@ -82,9 +82,15 @@ func newSearch(ctx context.Context, o *office, options Options) *search {
 	return s
 }
 
-func (s *search) run() []*policy.Policy {
+func (s *search) run() []*policy.Policy { return s.policies(s.find()) }
+
+// find returns the best behaviour that it can find for each agent.
+func (s *search) find() []*behaviour {
 	s.firstPlan()
 	for round, idle := 1, 0; len(s.checks) > 0 && !s.done(idle); round++ {
+		if s.branches != nil {
+			s.branches.keepOnly(s.roles, s.best)
+		}
 		if idle++; s.round(round) {
 			idle = 0
 		}
@@ -92,7 +98,7 @@ func (s *search) run() []*policy.Policy {
 	if s.unspent {
 		s.polish(s.roles.clone(), 1)
 	}
-	return s.policies(s.best.behaviours.base)
+	return s.best.behaviours.base
 }
 
 type search struct {

@@ -1,6 +1,10 @@
 package local
 
-import "slices"
+import (
+	"slices"
+
+	"muster/planner/internal/chain"
+)
 
 // ignoring returns the request of an agent that heeds no check.
 func (p *problem) ignoring(agent int) *request {
@@ -22,12 +26,15 @@ func (p *problem) mirroring(agent int, price float64) *request {
 
 // following returns the request of an agent that heeds no check, but is drawn
 // at each step to where a leader is: to its labels, and more so to its very area.
-func (p *problem) following(agent, leader int, led *behaviour) *request {
+func (p *problem) following(agent, leader int, led chain.Chain) *request {
 	r := p.ignoring(agent)
 	own, other := p.Agents[agent].Model, p.Agents[leader].Model
-	for step, occupancy := range led.chain.Occupancy() {
+	if led == nil {
+		return r // a worker was lost, and the search is ending
+	}
+	for step, occupancy := range led.Occupancy() {
 		lures := make([]float64, len(own.States))
-		for n, node := range led.chain[step] {
+		for n, node := range led[step] {
 			there, pull := &other.States[node.State], 4*p.scale*occupancy[n]
 			for s := range own.States {
 				if here := &own.States[s]; len(there.Labels) > 0 && slices.Equal(here.Labels, there.Labels) {
@@ -41,6 +48,14 @@ func (p *problem) following(agent, leader int, led *behaviour) *request {
 		r.lures = append(r.lures, lures)
 	}
 	return r
+}
+
+// whereabouts returns the chain of an agent's behaviour, wherever that is held.
+func (o *office) whereabouts(agent int, b *behaviour) chain.Chain {
+	if o.branches != nil {
+		return o.branches.chainOf(agent, b)
+	}
+	return b.chain
 }
 
 // startIgnoring gives every agent the behaviour that earns it the most.
@@ -60,10 +75,15 @@ func (e *editor) startFollowing(price float64) {
 			leaderOf[i] = n
 		}
 	}
-	led := e.responses(leaders, func(i int) *request { return e.mirroring(i, price) })
+	led := make([]chain.Chain, len(leaders))
+	for n, r := range e.responses(leaders, func(i int) *request { return e.mirroring(i, price) }) {
+		if len(e.parts[n].agents) > 1 {
+			led[n] = e.whereabouts(leaders[n], r.behaviour)
+		}
+	}
 	e.start(func(i int) *request {
 		if n := leaderOf[i]; leaders[n] != i {
-			return e.following(i, leaders[n], led[n].behaviour)
+			return e.following(i, leaders[n], led[n])
 		}
 		return e.mirroring(i, price)
 	})

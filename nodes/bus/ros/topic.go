@@ -53,6 +53,8 @@ func subscriptionQoS(c bus.Channel) rcl.QoS {
 	switch {
 	case strings.HasSuffix(c.Name, topics.TF.Name): // many sources share it, so no sample replaces another
 		return rcl.QoS{Depth: queueDepth}
+	case strings.HasSuffix(c.Name, path.Base(topics.WorkerInbox("").Name)), c.Name == topics.Workers.Name:
+		return rcl.QoS{Depth: queueDepth} // many share these too
 	case c.Name == topics.Reports.Name:
 		// A report makes up for all before it. On a reliable subscription one
 		// that is lost holds up the next, for seconds with Fast DDS's defaults.

@@ -5,11 +5,10 @@
 //
 // where each row of the last constraint involves two agents.
 //
-// [Solve] runs every agent in this process. To spread them over several, send
-// each process its [Problem] values, make them agents with [NewAgents], and
-// carry their messages; [Iterate] is the loop. An agent's arithmetic depends on
-// nothing but its problem and the messages that it receives, so on processors
-// of one architecture the result is the same to the last bit.
+// [Solve] runs every agent in this process, and [On] spreads them over workers.
+// An agent's arithmetic depends on nothing but its problem and the messages that
+// it receives, so on processors of one architecture the result is the same to
+// the last bit.
 package admm
 
 import (

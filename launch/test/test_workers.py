@@ -1,0 +1,76 @@
+"""Planning on workers that each have a network namespace of their own."""
+
+import time
+
+import pytest
+from harness import FIELD, PATIENCE
+from network import lose, subnet
+
+WORKERS = ["oak", "elm", "yew"]
+ADMM = ["--method", "local-lp", "--solver", "admm"]
+
+
+@pytest.fixture
+def workers(monkeypatch, spawn):
+    with subnet(monkeypatch, WORKERS):
+        started = {name: spawn("ip", "netns", "exec", name, "muster-ros", "worker", name) for name in WORKERS}
+        for worker in started.values():
+            logs(worker, "waiting for a planner")
+        yield started
+        for worker in started.values():
+            worker.interrupt()
+
+
+def logs(process, text):
+    deadline = time.monotonic() + PATIENCE
+    while text not in process.log:
+        assert time.monotonic() < deadline and (not process.exited() or text in process.log), f"no {text!r}"
+        time.sleep(0.01)
+
+
+def test_workers_make_the_plan_of_one_process_even_if_one_dies(workers, spawn, tmp_path):
+    alone, shared = tmp_path / "alone.plan", tmp_path / "shared.plan"
+
+    def begin(*arguments):
+        shared.unlink(missing_ok=True)
+        return spawn("muster-ros", "plan", *arguments, "--workers", ",".join(WORKERS), "-o", shared)
+
+    def compare(*arguments, left=3, meanwhile=None):
+        status = spawn("muster", "plan", *arguments, "-o", alone).wait()
+        planner = begin(*arguments)
+        if meanwhile:
+            meanwhile(planner)
+        assert planner.wait() == status
+        assert shared.read_bytes() == alone.read_bytes()
+        assert f"workers: {left}," in planner.output
+        return planner
+
+    compare("rescue")
+    compare("squad", *ADMM)
+    lose("elm", 10)
+    compare("rescue", "--seed", 2)
+
+    def kill_elm(planner):
+        logs(planner, "admm: iteration 1,")
+        workers["elm"].kill()
+
+    # It never converges, so it is far from done when the worker dies.
+    planner = compare("squad", *ADMM, "--gamma", 1e-300, "--iterations", 500, left=2, meanwhile=kill_elm)
+    assert 'lost the worker "elm"' in planner.log
+
+    # With nobody to take over there is an error, and no plan.
+    planner = spawn("muster-ros", "plan", "squad", "--time-limit", "1h", "--workers", "oak", "-o", tmp_path / "none")
+    logs(planner, "reward")
+    workers["oak"].interrupt()
+    assert planner.wait() == 2
+    assert 'no worker is left to plan: lost the worker "oak"' in planner.log
+    assert not (tmp_path / "none").exists()
+
+
+def test_a_fleet_plans_and_replans_on_workers(workers, spawn, connect):
+    client = connect()
+    spawn("muster-ros", "fleet", FIELD, "--speed", 2, "--workers", ",".join(WORKERS))
+    client.step(1)
+    answer = client.ask(id="moved", block=["r0c0"], best_effort=True)
+    assert answer.accepted, answer.reason
+    assert all(worker.log.count("working for a planner") >= 2 for worker in workers.values())
