@@ -13,6 +13,7 @@
             <topic>/muster/progress</topic>
             <topic>/muster/markers</topic>
             <topic>/*/assignment</topic>
+            <topic>/muster/workers/*/inbox</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
           </topics>
@@ -36,6 +37,18 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>/*</topic>
+          </topics>
+        </profile>
+      </profiles>
+    </enclave>
+    <enclave path="/muster/worker">
+      <profiles>
+        <profile ns="/muster/workers" node="worker">
+          <topics publish="ALLOW" subscribe="ALLOW">
+            <topic>/muster/workers</topic>
+            <topic>/muster/workers/*/inbox</topic>
+            <topic>/muster/planner/inbox</topic>
+            <topic>/rosout</topic>
           </topics>
         </profile>
       </profiles>

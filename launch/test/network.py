@@ -36,5 +36,6 @@ def subnet(monkeypatch, hosts):
         run(f"ip -netns {host} link set lo up")
     yield
     for host in hosts:
+        run(f"ip link delete {host}")  # it would outlive its namespace for a moment
         run(f"ip netns delete {host}")
     run("ip link delete field")

@@ -1,5 +1,6 @@
 """Planning on workers that each have a network namespace of their own."""
 
+import re
 import time
 
 import pytest
@@ -55,7 +56,7 @@ def test_workers_make_the_plan_of_one_process_even_if_one_dies(workers, spawn, t
         workers["elm"].kill()
 
     # It never converges, so it is far from done when the worker dies.
-    planner = compare("squad", *ADMM, "--gamma", 1e-300, "--iterations", 500, left=2, meanwhile=kill_elm)
+    planner = compare("squad", *ADMM, "--gamma", 1e-300, "--iterations", 300, left=2, meanwhile=kill_elm)
     assert 'lost the worker "elm"' in planner.log
 
     # With nobody to take over there is an error, and no plan.
@@ -65,6 +66,8 @@ def test_workers_make_the_plan_of_one_process_even_if_one_dies(workers, spawn, t
     assert planner.wait() == 2
     assert 'no worker is left to plan: lost the worker "oak"' in planner.log
     assert not (tmp_path / "none").exists()
+    rewards = [float(reward) for reward in re.findall(r"^reward (\S+),", planner.log, re.MULTILINE)]
+    assert max(rewards) < 24.52, "no policies earn that, so it comes from half an answer"
 
 
 def test_a_fleet_plans_and_replans_on_workers(workers, spawn, connect):

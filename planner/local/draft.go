@@ -131,7 +131,7 @@ func (p *problem) viewsOf(check, without int, of func(slot, agent int) *behaviou
 
 // request returns an agent's priced request in a draft.
 func (p *problem) request(d *draft, agent, detail int) *request {
-	r := &request{agent: agent, detail: detail}
+	r := &request{agent: agent, aim: priced, detail: detail}
 	for _, duty := range p.agents[agent].duties {
 		r.prices, r.views = append(r.prices, d.prices.at(duty.check)), append(r.views, p.views(d, duty.check, duty.slot))
 	}

@@ -297,7 +297,7 @@ func (s *search) done(idle int) bool {
 }
 
 func (s *search) report() {
-	if s.Progress == nil {
+	if s.Progress == nil || s.branches != nil && s.branches.lasting.Err() != nil { // a failure's empty answers mean nothing
 		return
 	}
 	short := 0
