@@ -145,6 +145,21 @@ func TestTwoExactMethodsAgree(t *testing.T) {
 	}
 }
 
+func TestOneAgreesWithTheCertificate(t *testing.T) {
+	for seed := range uint64(20) {
+		m, checks := sample.Small.Mission(t, seed)
+		for _, nosy := range []bool{false, true} {
+			policies := sample.Policies(m, rand.New(rand.NewPCG(seed, 0)), nosy)
+			want := certified(t, m, policies, Options{}).Tasks[0].Probability
+			got, exact, err := One(t.Context(), m, policies, checks[0])
+			alone := !nosy || len(m.Agents[checks[0].Agent].Neighbors) == 0
+			if err != nil || exact != alone || exact && math.Abs(got-want) > 1e-12 {
+				t.Errorf("%s, nosy %v: got %v, exact %v, %v; the certificate has %v", m.Name, nosy, got, exact, err, want)
+			}
+		}
+	}
+}
+
 func TestPrunedMassCountsAsFailure(t *testing.T) {
 	pruned := 0
 	for seed := range uint64(20) {

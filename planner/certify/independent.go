@@ -9,6 +9,8 @@ import (
 
 	"muster/planner/internal/chain"
 	"muster/planner/internal/parallel"
+	"muster/planner/mission"
+	"muster/planner/policy"
 	"muster/planner/task"
 )
 
@@ -50,4 +52,19 @@ func (f *findings) byChains(ctx context.Context) error {
 		done.Store(digest, f.tasks[k])
 		return nil
 	})
+}
+
+// One returns the probability of a single check, as [Certify] finds it, and
+// looks at no policy outside its scope. It is not exact, and then 0, if one of
+// those agents depends on another or the distribution grows too large.
+func One(ctx context.Context, m *mission.Mission, policies []*policy.Policy, check *task.Check) (probability float64, exact bool, err error) {
+	f := &findings{fleet: &fleet{m, make([]agent, len(policies)), []*task.Check{check}}, tasks: make([]exactly, 1)}
+	var unrolled sync.Map
+	for _, i := range check.Scope {
+		if err := f.agents[i].prepare(m, i, policies[i], &unrolled); err != nil {
+			return 0, false, err
+		}
+	}
+	err = f.byChains(ctx)
+	return f.tasks[0].value, f.tasks[0].known, err
 }

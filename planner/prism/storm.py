@@ -6,6 +6,7 @@ Usage: storm.py FILE...
 import json
 import sys
 import time
+from importlib.metadata import version
 from typing import Any
 
 import stormpy
@@ -24,6 +25,7 @@ def check(path: str) -> dict[str, Any]:
     result = stormpy.model_checking(model, properties[0], only_initial_states=True)
     checked = time.perf_counter()
     return {
+        "version": version("stormpy"),
         "probability": result.get_value(model.initial_states[0]),
         "states": model.nr_states,
         "deadlocks": model.labeling.get_states("deadlock").get_number_of_set_bits(),
