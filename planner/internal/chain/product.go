@@ -35,7 +35,7 @@ type Product struct {
 	Work int
 
 	entries, spare []entry
-	fields         []field // by slot, and then the automaton's
+	fields         []field     // by slot, and then the automaton's
 	positions      index.Index // of entries, by key
 	direct         []int32     // the same plus one, if keys are short; otherwise empty
 	floor, lost    float64

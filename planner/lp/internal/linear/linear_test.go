@@ -16,9 +16,10 @@ func ring(gain ...float64) *Program {
 	}
 	for i := range n {
 		next, before := 1.0, -1.0
-		if i == n-1 {
+		switch i {
+		case n - 1:
 			next = -1
-		} else if i == 0 {
+		case 0:
 			before = 1
 		}
 		p.AddColumn(gain[i], Entry{2 * i, 1}, Entry{2*i + 1, next}, Entry{2*((i+n-1)%n) + 1, before})
