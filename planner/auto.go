@@ -7,7 +7,6 @@ import (
 
 	"muster/planner/certify"
 	"muster/planner/local"
-	"muster/planner/mission"
 	"muster/planner/plan"
 	"muster/planner/task"
 )
@@ -15,11 +14,6 @@ import (
 // continuedEffort is the share of the usual effort that goes into a mission
 // that is already under way, because the fleet is waiting for the answer.
 const continuedEffort = 0.04
-
-// underWay reports whether a mission continues one that is running.
-func underWay(m *mission.Mission) bool {
-	return len(m.Past) > 0 || slices.ContainsFunc(m.Agents, func(a mission.Agent) bool { return a.Committed != "" })
-}
 
 // byAuto fills in a plan by search, while its upper bound is worked out alongside.
 func byAuto(ctx context.Context, p *plan.Plan, options Options) error {
@@ -52,7 +46,7 @@ func searchLocal(ctx context.Context, p *plan.Plan, checks []*task.Check, option
 	}
 	if options.TimeLimit > 0 {
 		search.Effort = math.Inf(1)
-	} else if underWay(p.Mission) {
+	} else if p.Mission.Continued() {
 		search.Effort = continuedEffort
 	}
 	if options.Workers == nil {

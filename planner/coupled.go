@@ -11,7 +11,7 @@ import (
 // searchCoupled fills in the policies and certificate of a coupled mission's plan.
 func searchCoupled(ctx context.Context, p *plan.Plan, checks []*task.Check, options Options) (err error) {
 	search := coupled.Options{Seed: options.Seed, TimeLimit: options.TimeLimit, Progress: options.Progress}
-	if underWay(p.Mission) {
+	if p.Mission.Continued() {
 		search.Effort = continuedEffort
 	}
 	p.Policies, p.Certificate, err = coupled.Plan(ctx, p.Mission, checks, search)

@@ -25,7 +25,7 @@ const (
 // that it returns waits until they are set, and may be called many times.
 func startBound(ctx context.Context, p *plan.Plan, checks []*task.Check) (wait func() error) {
 	effort := 1.0
-	if underWay(p.Mission) {
+	if p.Mission.Continued() {
 		effort = continuedBoundEffort
 	}
 	done := make(chan bound.Result, 1)
@@ -42,7 +42,7 @@ func startBound(ctx context.Context, p *plan.Plan, checks []*task.Check) (wait f
 // the tasks that fall short and those of the agents that they can see. A fleet
 // that is under way is not kept waiting for it.
 func refute(ctx context.Context, p *plan.Plan, checks []*task.Check) {
-	if p.Certificate.Certified || slices.Contains(p.Impossible, true) || underWay(p.Mission) {
+	if p.Certificate.Certified || slices.Contains(p.Impossible, true) || p.Mission.Continued() {
 		return
 	}
 	involved, short := make([]bool, len(p.Mission.Agents)), 0

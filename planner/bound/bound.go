@@ -12,6 +12,8 @@
 //     see for being in the states it needs. This reaches tasks that see more
 //     agents than fit in a group.
 //
+// On a large map it tries both again with like areas merged (coarse.go).
+//
 // Both are Lagrangian duals, so any prices give a valid bound and stopping
 // early only loosens it. Work is counted, not timed: results are repeatable.
 package bound
@@ -67,13 +69,20 @@ func Tighten(ctx context.Context, m *mission.Mission, checks []*task.Check, effo
 	p := newProblem(m, checks)
 	work := effort * (groupWork + groupWorkAgent*float64(len(m.Agents)))
 	groups := p.solveGroups(ctx, work)
-	total := 0.0
+	total, closed := 0.0, true
 	for _, c := range p.components(groups) {
 		if len(p.conflicts) == 0 && !c.closed && c.free-c.bound < enoughGain*(c.free-c.floor) {
 			share := float64(len(c.checks)) / float64(len(checks))
 			c.bound = min(c.bound, p.solveMarket(ctx, c, effort*marketWork*share))
 		}
-		total += c.bound
+		total, closed = total+c.bound, closed && c.closed
+	}
+	if !closed && len(p.conflicts) == 0 && ctx.Err() == nil && worthCoarsening(m) {
+		// Without its conditions a task may see too many agents to compile.
+		if coarse, coarseChecks, err := coarsen(m, checks); err == nil && !worthCoarsening(coarse) {
+			r := Tighten(ctx, coarse, coarseChecks, effort)
+			total, p.conflicts = min(total, r.Reward), r.Conflicts
+		}
 	}
 	result := p.result(total)
 	if m.Coupled() && len(checks) > 0 {

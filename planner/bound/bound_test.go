@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"muster/planner/internal/sample"
+	"muster/planner/logic"
 	"muster/planner/mission"
 	"muster/planner/study"
 	"muster/planner/task"
@@ -67,6 +68,35 @@ func TestALargeFleetIsPairedAndTheResultRepeats(t *testing.T) {
 	}
 	if again := Tighten(t.Context(), m, checks, 1); !reflect.DeepEqual(first, again) {
 		t.Errorf("got %v, then %v", first.Reward, again.Reward)
+	}
+}
+
+func TestALargeMapIsBoundedLikeItsTile(t *testing.T) {
+	r := study.DefaultRescue()
+	r.Robots, r.Grow = 400, true
+	text, err := r.YAML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, checks := sample.Compile(t, text)
+	if got := Tighten(t.Context(), m, checks, 1); got.Reward < 16*400 || got.Reward > 16.4*400 || got.Conflicts != nil {
+		t.Errorf("got %v with conflicts %v on %d areas", got.Reward, got.Conflicts, len(m.Map.Areas))
+	}
+}
+
+func TestDistanceGoesTheTasksWay(t *testing.T) {
+	for text, want := range map[string]string{
+		"exists 1 [dist < 3][y > 1] red":                       "exists 1 [any][y > 1] red",
+		"!exists 1 [moves <= 1] X red":                         "!(false & exists 1 X red)",
+		"exists 1 [dist < 3] red -> exists 2 [dist < 3] green": "false & exists 1 red -> exists 2 green",
+	} {
+		f, err := logic.Parse(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := withoutDistance(f, true).String(); got != want {
+			t.Errorf("%s became %s, want %s", text, got, want)
+		}
 	}
 }
 

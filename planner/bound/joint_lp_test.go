@@ -13,11 +13,18 @@ import (
 )
 
 // relaxations returns the bounds that a mission gets whole, cut into ever
-// smaller groups, on the market, and when proofs are sought.
+// smaller groups, with states merged, on the market, and when proofs are sought.
 func relaxations(t *testing.T, m *mission.Mission, checks []*task.Check) []Result {
 	results := []Result{Tighten(t.Context(), m, checks, 1), Refute(t.Context(), m, checks)}
 	for _, effort := range []float64{1e-3, 1e-4, 1e-5} {
 		results = append(results, Tighten(t.Context(), m, checks, effort))
+	}
+	if !m.Coupled() {
+		coarse, coarseChecks, err := coarsen(m, checks)
+		if err != nil {
+			t.Fatal(err)
+		}
+		results = append(results, Tighten(t.Context(), coarse, coarseChecks, 1))
 	}
 	p, total := newProblem(m, checks), 0.0
 	for _, c := range p.components(p.singles()) {

@@ -68,7 +68,7 @@ func (l *linter) cross(from map[int]bool, hop logic.Test, undefined map[string]b
 		for k, other := range a.Neighbors {
 			value, defined := l.m.Edges[a.Edges[k]].Values[hop.Name]
 			passes := hop.Any() || defined && hop.Passes(value)
-			if hop.Name == "dist" || hop.Name == "moves" {
+			if hop.Spatial() {
 				defined = a.Model.OnMap() && l.m.Agents[other].Model.OnMap()
 				passes = defined
 			}

@@ -65,6 +65,9 @@ const (
 // Any reports whether t is the edge condition that always holds.
 func (t Test) Any() bool { return t.Name == "" }
 
+// Spatial reports whether t, as an edge condition, depends on where the agents are.
+func (t Test) Spatial() bool { return t.Name == "dist" || t.Name == "moves" }
+
 // Passes reports whether the quantity x satisfies the comparison.
 func (t Test) Passes(x float64) bool {
 	switch t.Relation {

@@ -6,6 +6,8 @@
 package mission
 
 import (
+	"slices"
+
 	"muster/planner/input"
 	"muster/planner/logic"
 )
@@ -99,6 +101,11 @@ func (m *Mission) Coupled() bool {
 		}
 	}
 	return false
+}
+
+// Continued reports whether the mission takes over from one that is running.
+func (m *Mission) Continued() bool {
+	return len(m.Past) > 0 || slices.ContainsFunc(m.Agents, func(a Agent) bool { return a.Committed != "" })
 }
 
 // Allowed reports whether a planner may give an agent the choice c at a step.

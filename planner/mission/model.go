@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"muster/planner/input"
+	"muster/planner/logic"
 )
 
 // Model is the Markov decision process of one kind of agent.
@@ -73,6 +74,15 @@ func (m *Model) Shows(name string, state, action int) bool {
 
 // Has reports whether the state has a label, given in folded case.
 func (s *State) Has(label string) bool { return slices.Contains(s.Labels, label) }
+
+// Satisfies reports whether a label or a comparison of a value holds in the state.
+func (s *State) Satisfies(atom *logic.Formula) bool {
+	if atom.Op == logic.OpLabel {
+		return s.Has(atom.Name)
+	}
+	value, ok := s.Values[atom.Test.Name]
+	return ok && atom.Test.Passes(value)
+}
 
 // Choice returns the state's choice that takes an action, or nil.
 func (s *State) Choice(action int) *Choice {

@@ -21,12 +21,12 @@ func (r Run) Last() int { return len(r.States) - 1 }
 
 // Atom reports whether a label or value formula holds at an agent and step.
 func (r Run) Atom(f *logic.Formula, agent, step int) bool {
-	return atom(f, r.state(agent, step))
+	return r.state(agent, step).Satisfies(f)
 }
 
 // Edge reports whether a condition holds between two neighbours at a step.
 func (r Run) Edge(condition logic.Test, a, b, step int) bool {
-	if !spatial(condition) {
+	if !condition.Spatial() {
 		return edgeValue(r.Mission, condition, a, b)
 	}
 	from, to := r.state(a, step).Area, r.state(b, step).Area
@@ -41,17 +41,6 @@ func (r Run) state(agent, step int) *mission.State {
 	}
 	return &nowhere
 }
-
-func atom(f *logic.Formula, state *mission.State) bool {
-	if f.Op == logic.OpLabel {
-		return state.Has(f.Name)
-	}
-	value, ok := state.Values[f.Test.Name]
-	return ok && f.Test.Passes(value)
-}
-
-// spatial reports whether an edge condition depends on where the agents are.
-func spatial(condition logic.Test) bool { return condition.Name == "dist" || condition.Name == "moves" }
 
 func separation(m *mission.Map, condition logic.Test, from, to int) float64 {
 	if condition.Name == "dist" {

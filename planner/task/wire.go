@@ -160,7 +160,7 @@ func (w *wirer) reach(hops []logic.Test, agent int) map[int]int {
 }
 
 func (w *wirer) edge(condition logic.Test, a, b int) int {
-	if !spatial(condition) {
+	if !condition.Spatial() {
 		return w.add(gate{}, known(condition.Any() || edgeValue(w.tables.mission, condition, a, b)))
 	}
 	key := edgeAt{condition, min(a, b), max(a, b)}
