@@ -5,10 +5,12 @@ import time
 
 import pytest
 from harness import FIELD, PATIENCE
-from network import lose, subnet
+from network import lose, run, subnet
 
 WORKERS = ["oak", "elm", "yew"]
 ADMM = ["--method", "local-lp", "--solver", "admm"]
+# Where no worker is to be lost, slow discovery must not pass for that.
+PATIENT = ["--worker-timeout", "1m"]
 
 
 @pytest.fixture
@@ -32,47 +34,44 @@ def logs(process, text):
 def test_workers_make_the_plan_of_one_process_even_if_one_dies(workers, spawn, tmp_path):
     alone, shared = tmp_path / "alone.plan", tmp_path / "shared.plan"
 
-    def begin(*arguments):
-        shared.unlink(missing_ok=True)
-        return spawn("muster-ros", "plan", *arguments, "--workers", ",".join(WORKERS), "-o", shared)
-
-    def compare(*arguments, left=3, meanwhile=None):
+    def compare(*arguments, victim=None):
         status = spawn("muster", "plan", *arguments, "-o", alone).wait()
-        planner = begin(*arguments)
-        if meanwhile:
-            meanwhile(planner)
+        shared.unlink(missing_ok=True)
+        flags = ["--workers", ",".join(WORKERS), *([] if victim else PATIENT)]
+        planner = spawn("muster-ros", "plan", *arguments, *flags, "-o", shared)
+        if victim:
+            logs(planner, "admm: iteration 1,")
+            workers[victim].kill()
         assert planner.wait() == status
         assert shared.read_bytes() == alone.read_bytes()
-        assert f"workers: {left}," in planner.output
+        assert f"workers: {2 if victim else 3}," in planner.output
         return planner
 
     compare("rescue")
     compare("squad", *ADMM)
     lose("elm", 10)
     compare("rescue", "--seed", 2)
-
-    def kill_elm(planner):
-        logs(planner, "admm: iteration 1,")
-        workers["elm"].kill()
+    run("ip netns exec elm nft flush ruleset")
 
     # It never converges, so it is far from done when the worker dies.
-    planner = compare("squad", *ADMM, "--gamma", 1e-300, "--iterations", 300, left=2, meanwhile=kill_elm)
+    planner = compare("squad", *ADMM, "--gamma", 1e-300, "--iterations", 1000, victim="elm")
     assert 'lost the worker "elm"' in planner.log
 
     # With nobody to take over there is an error, and no plan.
-    planner = spawn("muster-ros", "plan", "squad", "--time-limit", "1h", "--workers", "oak", "-o", tmp_path / "none")
+    shared.unlink()
+    planner = spawn("muster-ros", "plan", "squad", "--time-limit", "1h", "--workers", "oak", *PATIENT, "-o", shared)
     logs(planner, "reward")
     workers["oak"].interrupt()
     assert planner.wait() == 2
     assert 'no worker is left to plan: lost the worker "oak"' in planner.log
-    assert not (tmp_path / "none").exists()
+    assert not shared.exists()
     rewards = [float(reward) for reward in re.findall(r"^reward (\S+),", planner.log, re.MULTILINE)]
     assert max(rewards) < 24.52, "no policies earn that, so it comes from half an answer"
 
 
 def test_a_fleet_plans_and_replans_on_workers(workers, spawn, connect):
     client = connect()
-    spawn("muster-ros", "fleet", FIELD, "--speed", 2, "--workers", ",".join(WORKERS))
+    spawn("muster-ros", "fleet", FIELD, "--speed", 2, "--workers", ",".join(WORKERS), *PATIENT)
     client.step(1)
     answer = client.ask(id="moved", block=["r0c0"], best_effort=True)
     assert answer.accepted, answer.reason

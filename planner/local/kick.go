@@ -80,7 +80,7 @@ func reorganise(e *editor, agent int) {
 		ask = func(int) *request { return r }
 	case kind < 4: // it leads the others
 		lead := e.mirroring(agent, e.prices.at(check))
-		led := e.whereabouts(agent, e.responses(forced, func(int) *request { return lead })[0].behaviour)
+		led := e.leads(forced, func(int) *request { return lead })[0]
 		forced = e.checks[check].Scope
 		ask = func(i int) *request {
 			if i == agent {

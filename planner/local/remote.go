@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"muster/planner/internal/chain"
 	"muster/planner/internal/index"
 	"muster/planner/mission"
 	"muster/planner/policy"
@@ -189,11 +188,6 @@ func (b *branches) recall(known []*behaviour) []*behaviour {
 		full[n] = &behaviour{chain: r.Chain, do: r.Do, reward: k.reward, id: k.id}
 	}
 	return full
-}
-
-// chainOf returns the chain of an agent's behaviour, or nil after a failure.
-func (b *branches) chainOf(agent int, known *behaviour) chain.Chain {
-	return consult[chain.Chain](b, "Lend", []int{agent}, []uint64{known.id})[0]
 }
 
 // keepOnly lets the workers forget every behaviour that is not in some drafts.

@@ -50,12 +50,16 @@ func (p *problem) following(agent, leader int, led chain.Chain) *request {
 	return r
 }
 
-// whereabouts returns the chain of an agent's behaviour, wherever that is held.
-func (o *office) whereabouts(agent int, b *behaviour) chain.Chain {
-	if o.branches != nil {
-		return o.branches.chainOf(agent, b)
+// leads returns the chain of each leader's response, for others to follow.
+func (e *editor) leads(leaders []int, ask func(agent int) *request) []chain.Chain {
+	chains, ids := make([]chain.Chain, len(leaders)), make([]uint64, len(leaders))
+	for n, r := range e.responses(leaders, ask) {
+		chains[n], ids[n] = r.behaviour.chain, r.behaviour.id
 	}
-	return b.chain
+	if e.branches != nil {
+		return consult[chain.Chain](e.branches, "Lend", leaders, ids)
+	}
+	return chains
 }
 
 // startIgnoring gives every agent the behaviour that earns it the most.
@@ -75,12 +79,7 @@ func (e *editor) startFollowing(price float64) {
 			leaderOf[i] = n
 		}
 	}
-	led := make([]chain.Chain, len(leaders))
-	for n, r := range e.responses(leaders, func(i int) *request { return e.mirroring(i, price) }) {
-		if len(e.parts[n].agents) > 1 {
-			led[n] = e.whereabouts(leaders[n], r.behaviour)
-		}
-	}
+	led := e.leads(leaders, func(i int) *request { return e.mirroring(i, price) })
 	e.start(func(i int) *request {
 		if n := leaderOf[i]; leaders[n] != i {
 			return e.following(i, leaders[n], led[n])
