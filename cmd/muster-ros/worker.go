@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +13,10 @@ import (
 )
 
 func init() { register(workerCommand) }
+
+// linger is how long a stopping worker stays in the graph, because a best-effort
+// subscriber may drop the unread messages of a publisher that has left.
+const linger = 300 * time.Millisecond
 
 func workerCommand() *cobra.Command {
 	return &cobra.Command{
@@ -27,6 +32,8 @@ func workerCommand() *cobra.Command {
 				nodes: []string{worker.NodeName(args[0])},
 				clock: realTime,
 				start: func(_ context.Context, b *ros.Bus, _ func()) error {
+					// Nodes close newest first, so this one does after the worker's goodbyes.
+					b.Node(worker.NodeName(args[0])).OnClose(func() { time.Sleep(linger) })
 					_, err := worker.Start(b, args[0])
 					return err
 				},

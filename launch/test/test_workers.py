@@ -10,7 +10,7 @@ from network import lose, run, subnet
 WORKERS = ["oak", "elm", "yew"]
 ADMM = ["--method", "local-lp", "--solver", "admm"]
 # Where no worker is to be lost, slow discovery must not pass for that.
-PATIENT = ["--worker-timeout", "1m"]
+PATIENT = ["--worker-timeout", "30s"]
 
 
 @pytest.fixture
@@ -71,8 +71,14 @@ def test_workers_make_the_plan_of_one_process_even_if_one_dies(workers, spawn, t
 
 def test_a_fleet_plans_and_replans_on_workers(workers, spawn, connect):
     client = connect()
-    spawn("muster-ros", "fleet", FIELD, "--speed", 2, "--workers", ",".join(WORKERS), *PATIENT)
-    client.step(1)
+    fleet = spawn("muster-ros", "fleet", FIELD, "--stay", "--workers", ",".join(WORKERS), *PATIENT)
+    client.step(0)
     answer = client.ask(id="moved", block=["r0c0"], best_effort=True)
     assert answer.accepted, answer.reason
     assert all(worker.log.count("working for a planner") >= 2 for worker in workers.values())
+
+    for worker in workers.values():
+        worker.interrupt()
+    refusal = client.ask(id="alone", unblock=["r0c0"])
+    assert not refusal.accepted and "no worker is left" in refusal.reason
+    assert not fleet.exited()

@@ -71,6 +71,11 @@ func NewPool(b bus.Bus, node bus.Node, names []string, patience time.Duration) (
 		p.endpoint.publisher(name) // so that discovery is over by the first plan
 	}
 	topics.Workers.Subscribe(node, func(m *msgs.WorkerPresence) {
+		for _, c := range p.endpoint.all() {
+			if m.Leaving && c.key.peer == (address{m.Name, m.Incarnation}) {
+				c.end(errHungUp) // it may have left before the connection reached it
+			}
+		}
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
 		if slices.Contains(names, m.Name) {
