@@ -135,7 +135,11 @@ func (p *Pilot) Steer(pose diffdrive.Pose, twist diffdrive.Twist, age float64, n
 	}
 	var want diffdrive.Twist
 	if preferred != (geom.Vec{}) {
-		want = p.brake(p.track(p.avoid(preferred)))
+		if safe := p.avoid(preferred); p.status == Driving || safe.Len() > wedged*p.site.robot.MaxSpeed {
+			want = p.brake(p.track(safe))
+		} else {
+			preferred = geom.Vec{} // it would make room and cannot, so it may as well rest
+		}
 	}
 	p.echo.record(p.echo.last().Toward(want, &p.site.robot, Period))
 	p.resting = p.status == Parked && p.region != nil && preferred == geom.Vec{} && p.echo.quiet()

@@ -68,6 +68,8 @@ const (
 	sidestep  = 0.8 // and sideways, this much, by a robot that faces it
 	balanced  = 0.7 // of net push that is not worth moving for
 	briskness = 1.0 // stopping distance allowed for each unit of push
+
+	wedged = 1e-3 // share of the top speed below which making room is given up
 )
 
 // Giving way. Times are in units of Site.patience, without progress.
