@@ -49,8 +49,7 @@ def step_muster(program: str, sim: Any) -> Any:
     }
     request = {
         "Agents": [
-            {key: {"X": get(i).x, "Y": get(i).y} for key, get in getters.items()}
-            for i in range(sim.get_num_agents())
+            {key: {"X": get(i).x, "Y": get(i).y} for key, get in getters.items()} for i in range(sim.get_num_agents())
         ],
         "Radius": RADIUS,
         "MaxSpeed": MAX_SPEED,
