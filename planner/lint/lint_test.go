@@ -67,7 +67,7 @@ func TestEachTrapIsFound(t *testing.T) {
 		{"when: {red: 1}, ", "", "row 2 from dark with action wait is never used"},
 		{"cell: 4", "cell: 0.2", "too small for even one robot"},
 		{"name: b, ", "name: b, count: 500, ", "too small for the robots that start there: r0c0 (501 start"},
-		{"cell: 4", "cell: 40", "a step of 15 s is too short: a robot needs 41.9 s"},
+		{"cell: 4", "cell: 40", "a step of 20 s is too short: a robot needs 41.9 s"},
 		{"cell: 4", "obstacles: [[[7.8, 0], [8.2, 0], [8.2, 4], [7.8, 4]]]", "no way between r0c1-r0c2"},
 	} {
 		if got := warnings(t, strings.Replace(sound, c.old, c.changed, 1)); !strings.Contains(got, c.want) {

@@ -8,7 +8,7 @@ var Anywhere = [2]int{-1, -1}
 var DefaultRobot = Robot{Radius: 0.15, MaxSpeed: 1, MaxAcceleration: 2, MaxTurnRate: 3, MaxTurnAcceleration: 8}
 
 // DefaultStepSeconds lets the default robot cross a crowded area of 4 m.
-const DefaultStepSeconds = 15
+const DefaultStepSeconds = 20
 
 type robotKind struct {
 	within [2]int
