@@ -2,6 +2,8 @@
 
 from launch.actions import DeclareLaunchArgument, Shutdown
 from launch.conditions import IfCondition
+from launch.events.process import ProcessExited
+from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
@@ -21,6 +23,15 @@ ARGUMENTS = [
 FLAGS = ["seed", "sim", "speed", "gui", "stay"]
 
 
+def end_with_fleet(event: ProcessExited, context: LaunchContext) -> Shutdown | None:
+    """End the launch, as a failure if the fleet failed: only an exception makes `ros2 launch` exit with 1."""
+    if context.is_shutdown:
+        return None
+    if event.returncode != 0:
+        raise RuntimeError(f"muster-ros ended with status {event.returncode}")
+    return Shutdown(reason="the mission is over")
+
+
 def generate_launch_description() -> LaunchDescription:
     """Describe the fleet's process, and RViz if it is wanted."""
     fleet = Node(
@@ -29,7 +40,7 @@ def generate_launch_description() -> LaunchDescription:
         namespace=LaunchConfiguration("namespace"),
         arguments=["fleet", LaunchConfiguration("mission"), *[[f"--{f}=", LaunchConfiguration(f)] for f in FLAGS]],
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=end_with_fleet,
     )
     rviz = Node(
         package="rviz2",

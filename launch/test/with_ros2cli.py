@@ -24,6 +24,17 @@ def test_rescue_launch_and_topic_pub(spawn, client):
     assert fleet.wait() == 0 and "process has finished cleanly" in fleet.output
 
 
+def test_rescue_launch_fails_if_the_fleet_does(spawn):
+    fleet = launch(spawn, "rescue.launch.py", mission="no-such-mission")
+    assert fleet.wait() == 1 and "no-such-mission: no such file" in fleet.output
+
+
+def test_rescue_launch_ends_cleanly_when_interrupted(spawn, client):
+    fleet = launch(spawn, "rescue.launch.py", mission=FIELD, sim="builtin")
+    client.step(0)
+    assert fleet.interrupt() == 0 and "process has finished cleanly" in fleet.output
+
+
 def test_planner_and_field_launch(spawn, connect, tmp_path):
     parameters = tmp_path / "parameters.yaml"
     parameters.write_text("/**: {ros__parameters: {stamped: true}}")
