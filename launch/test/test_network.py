@@ -17,26 +17,40 @@ def hosts(monkeypatch):
         yield
 
 
-def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):
-    client = connect()
+def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, monkeypatch, tmp_path):
+    # muster-ros brings its own; the client and the bases are given it as docs/deployment.md says.
+    profile = str(HERE.parent / "config" / "fastdds.xml")
+    with monkeypatch.context() as only_here:
+        only_here.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", profile)
+        client = connect()
     reports = client.record(Report, "/muster/reports", REPEATED)
     spawn("muster-ros", "planner", FIELD)
     spawn("muster-ros", "monitor", FIELD)
     for row, robot in enumerate(FIELD_ROBOTS):
         inside = ("ip", "netns", "exec", robot)
-        spawn(*inside, sys.executable, HERE / "base.py", robot, 1, 5 - 2 * row)
+        spawn(
+            *inside,
+            "env",
+            f"FASTRTPS_DEFAULT_PROFILES_FILE={profile}",
+            sys.executable,
+            HERE / "base.py",
+            robot,
+            1,
+            5 - 2 * row,
+        )
         spawn(*inside, "muster-ros", "robot", FIELD, robot, "--state-dir", tmp_path / robot)
     client.step(1)
 
     # A request during the partition is answered, and the status names who missed it.
-    run("ip link set cat nomaster")
+    lose("cat", 100)
     cut = client.progress[-1].step
     answer = client.ask(id="during", block=["r0c0"], best_effort=True)
     assert answer.accepted, answer.reason
     client.until("word of the lost robot", lambda: "cat" in client.status[-1].astray)
     assert "cat" in client.status[-1].unconfirmed and "cat" in client.status[-1].uncovered
-    healed = client.step(max(cut + 5, answer.switch_step + 1)).step
-    run("ip link set cat master field")
+    # Six steps outlast Fast DDS's default lease.
+    healed = client.step(max(cut + 6, answer.switch_step + 1)).step
+    lose("cat", 20)
 
     client.finish()
     for robot in FIELD_ROBOTS:

@@ -54,6 +54,8 @@ type Bus struct {
 // like those that [Bus.Node] takes. It reads the `--ros-args` among args. The
 // bus starts on the system clock.
 func Open(main string, args []string) (*Bus, error) {
+	withdraw, profileErr := offerProfile()
+	defer withdraw()
 	context, err := rcl.Init(args)
 	if err != nil {
 		return nil, err
@@ -72,6 +74,9 @@ func Open(main string, args []string) (*Bus, error) {
 	}
 	if err != nil {
 		return nil, errors.Join(err, context.Close())
+	}
+	if profileErr != nil {
+		b.Log().Warn("running without the profile for Fast DDS, so topics may not reconnect after a partition", "error", profileErr)
 	}
 	return b, nil
 }
