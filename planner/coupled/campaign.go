@@ -16,7 +16,7 @@ import (
 // Work is counted in steps of single agents.
 const (
 	roundWork       = 6e5 // of an early round; the last ones take lateGrowth times as much
-	certificateWork = 1.1e9
+	certificateWork = 5e8
 	hurriedWork     = 2e7 // of the certificate that follows an interruption
 	cheapWork       = 2e7 // certificates up to this are drawn again to trim the margin
 	maxEffort       = 8   // bounds the memory that a long time limit takes
