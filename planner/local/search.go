@@ -146,6 +146,11 @@ func (s *search) tied() []int {
 func (s *search) firstPlan() {
 	s.roles = s.edit(s.newDraft(s.firmPrice()), 0, s.budget, func(e *editor) { e.startMirroring(s.firmPrice()) })
 	s.best = s.roles.clone()
+	if !s.feasible(s.best) {
+		// Serving seldom earns the most, but is the quickest way to meet every
+		// task. It is there to fall back on, and does not shape the roles.
+		s.offerBest(s.startOfKind(serving))
+	}
 	for tries := 0; tries < 3 && !s.feasible(s.roles) && s.ctx.Err() == nil && s.left() > s.budget/2; tries++ {
 		s.offer(s.newStart())
 	}
