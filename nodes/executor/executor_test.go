@@ -22,6 +22,7 @@ const corridor = `
 version: 1
 name: corridor
 horizon: 8
+step_seconds: 15
 map: {cell: 4, grid: [". . .", ". . ."]}
 agents: [{name: a, start: r0c0}, {name: b, start: r0c0}]
 edges: [[a, b]]

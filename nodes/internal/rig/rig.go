@@ -30,6 +30,7 @@ const Yard = `
 version: 1
 name: yard
 horizon: 12
+step_seconds: 15
 map:
   cell: 4
   grid: ["R G R", ". G ."]
