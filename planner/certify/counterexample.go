@@ -130,7 +130,7 @@ func (f *fleet) likeliestSampled(ctx context.Context, check *task.Check) (best *
 		var runs [lanes][][]int
 		var scores [lanes]float64
 		automata := slices.Repeat([]logic.State{check.Automaton.Start()}, lanes)
-		err = s.run(stream, index.Mix(stream, block), func(step int) {
+		err = s.run(stream, index.Mix(stream, block), func(step int) bool {
 			for lane, q := range automata {
 				if step > 0 && !q.Open() {
 					continue
@@ -145,6 +145,7 @@ func (f *fleet) likeliestSampled(ctx context.Context, check *task.Check) (best *
 					best, bestScore = &Run{Agents: check.Scope, States: runs[lane], Evidence: Sampled}, score
 				}
 			}
+			return true
 		})
 	}
 	return best, err

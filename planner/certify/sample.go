@@ -44,6 +44,11 @@ type sampler struct {
 	simulators []*simulator
 	held       [][]int // by worker, then check
 	blocks     []tally
+
+	// togetherOnly is set when all that is unknown is whether the tasks hold
+	// together. A run can then end at its first broken task, which in a large
+	// fleet comes early.
+	togetherOnly bool
 }
 
 // bySampling fills in what is not known exactly.
@@ -57,10 +62,12 @@ func (f *findings) bySampling(ctx context.Context, c *Certificate, options Optio
 	}
 	runs, looks := firstRuns, maxLooks
 	if bounds == 1 {
-		if looks = 1; !slices.ContainsFunc(f.rewards, unknown) {
-			if runs = fewRuns; f.allTasks.known {
-				return nil
-			}
+		looks = 1
+	}
+	togetherOnly := bounds == 1 && !slices.ContainsFunc(f.rewards, unknown)
+	if togetherOnly {
+		if runs = fewRuns; f.allTasks.known {
+			return nil
 		}
 	}
 	if options.Runs > 0 {
@@ -72,7 +79,7 @@ func (f *findings) bySampling(ctx context.Context, c *Certificate, options Optio
 
 	s := sampler{
 		findings: f, seed: index.Mix(index.Mix(stream, options.Seed), uint64(options.Attempt)), stepped: f.entangled(),
-		simulators: make([]*simulator, parallel.Workers()), held: make([][]int, parallel.Workers()),
+		simulators: make([]*simulator, parallel.Workers()), held: make([][]int, parallel.Workers()), togetherOnly: togetherOnly,
 	}
 	for most := runs << (looks - 1); ; runs *= 2 {
 		if err := s.draw(ctx, runs); err != nil {
@@ -98,7 +105,8 @@ func (s *sampler) draw(ctx context.Context, runs int) error {
 			s.simulators[worker], s.held[worker] = newSimulator(s.fleet, s.stepped), make([]int, len(s.checks))
 		}
 		simulator := s.simulators[worker]
-		if err := simulator.run(s.seed, index.Mix(s.seed, uint64(first+job)), nil); err != nil {
+		telling := func(int) bool { return !s.togetherOnly || !simulator.spoilt() }
+		if err := simulator.run(s.seed, index.Mix(s.seed, uint64(first+job)), telling); err != nil {
 			return err
 		}
 		s.blocks[first+job] = s.count(simulator, s.held[worker])

@@ -45,8 +45,9 @@ func newSimulator(f *fleet, stepped []bool) *simulator {
 }
 
 // run simulates the 64 runs that a pair of seeds names. It leaves the verdicts
-// in the monitors, and calls watch, if it is given, after each step's draws.
-func (s *simulator) run(seed, block uint64, watch func(step int)) error {
+// in the monitors. After each step's draws it calls watch, which says whether
+// to go on.
+func (s *simulator) run(seed, block uint64, watch func(step int) bool) error {
 	s.random.Seed(seed, block)
 	for k, check := range s.checks {
 		s.monitors[k].Reset(check)
@@ -64,11 +65,20 @@ func (s *simulator) run(seed, block uint64, watch func(step int)) error {
 		if err := s.step(step); err != nil {
 			return err
 		}
-		if watch != nil {
-			watch(step)
+		if !watch(step) {
+			break
 		}
 	}
 	return nil
+}
+
+// spoilt reports whether some task is already broken in each of the runs.
+func (s *simulator) spoilt() bool {
+	var broken task.Lanes
+	for k := 0; k < len(s.monitors) && ^broken != 0; k++ {
+		broken |= s.monitors[k].Broken
+	}
+	return ^broken == 0
 }
 
 func (s *simulator) step(step int) error {

@@ -18,8 +18,8 @@ type Case struct {
 // LaneMonitor follows one check through 64 runs at once. It costs about what
 // following a single run does.
 type LaneMonitor struct {
-	// Held is the runs in which the task is known to hold.
-	Held Lanes
+	// Held and Broken are the runs in which the task is known to hold, and not to.
+	Held, Broken Lanes
 
 	check       *Check
 	open, after []Case // by automaton state
@@ -27,7 +27,7 @@ type LaneMonitor struct {
 
 // Reset starts the monitor on 64 new runs.
 func (m *LaneMonitor) Reset(c *Check) {
-	m.check, m.Held, m.after = c, 0, m.after[:0]
+	m.check, m.Held, m.Broken, m.after = c, 0, 0, m.after[:0]
 	m.arrive(c.Automaton.Start(), ^Lanes(0))
 	m.open, m.after = m.after, m.open
 }
@@ -63,10 +63,13 @@ func (m *LaneMonitor) follow(b logic.Branch, lanes Lanes, values []Lanes) {
 }
 
 func (m *LaneMonitor) arrive(q logic.State, lanes Lanes) {
-	if q == logic.Accepted {
+	switch {
+	case q == logic.Accepted:
 		m.Held |= lanes
-	} else if q.Open() {
+	case q.Open():
 		m.after = AddCase(m.after, int(q), lanes)
+	default:
+		m.Broken |= lanes
 	}
 }
 
