@@ -1,10 +1,10 @@
 """Robots on hosts of their own, on the real clock, over a network that loses packets and splits."""
 
+import json
 import sys
 
 import pytest
-from harness import FIELD, FIELD_ROBOTS, HERE, REPEATED
-from muster_msgs.msg import Report
+from harness import FIELD, FIELD_ROBOTS, HERE
 from network import lose, run, subnet
 
 
@@ -17,13 +17,19 @@ def hosts(monkeypatch):
         yield
 
 
-def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, monkeypatch, tmp_path):
-    # muster-ros brings its own; the client and the bases are given it as docs/deployment.md says.
-    profile = str(HERE.parent / "config" / "fastdds.xml")
-    with monkeypatch.context() as only_here:
-        only_here.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", profile)
-        client = connect()
-    reports = client.record(Report, "/muster/reports", REPEATED)
+def steps_on_disk(folder, robot):
+    """Return an executor's own record of its steps.
+
+    The client cannot count on hearing the robots. If an earlier test made a client, Fast DDS in this process
+    keeps to the interfaces that existed then, which do not include the bridge.
+    """
+    return json.loads((folder / f"executor-{robot}-steps.json").read_text())["state"]["steps"]
+
+
+def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):
+    # muster-ros brings its own; the bases are given it as docs/deployment.md says.
+    profile = HERE.parent / "config" / "fastdds.xml"
+    client = connect()
     spawn("muster-ros", "planner", FIELD)
     spawn("muster-ros", "monitor", FIELD)
     for row, robot in enumerate(FIELD_ROBOTS):
@@ -53,15 +59,13 @@ def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, monkeypatch,
     lose("cat", 20)
 
     client.finish()
-    for robot in FIELD_ROBOTS:
-        client.until(
-            f"last report of {robot}", lambda robot=robot: any(r.agent == robot and len(r.steps) == 15 for r in reports)
-        )
-        steps = max((r.steps for r in reports if r.agent == robot), key=len)
-        assert steps[-1].revision == answer.revision and steps[-1].state != "r0c0"
-        # On a loaded machine the base can stall, and a step without a fresh pose has no decision.
-        assert sum(bool(step.action) for step in steps) >= 10
-        columns = {step.state[-1] for step in steps[cut : healed + 1] if step.state}
-        assert len(columns) == 2, f"{robot} stopped crossing the yard"
     client.until("full history", lambda: client.progress[-1].assumed_states == 0)
+    for robot in FIELD_ROBOTS:
+        steps = steps_on_disk(tmp_path / robot, robot)
+        assert len(steps) == 15
+        assert steps[-1]["revision"] == answer.revision and steps[-1]["state"] != "r0c0"
+        # On a loaded machine the base can stall, and a step without a fresh pose has no decision.
+        assert sum(bool(step["action"]) for step in steps) >= 10
+        columns = {step["state"][-1] for step in steps[cut : healed + 1] if step["state"]}
+        assert len(columns) == 2, f"{robot} stopped crossing the yard"
     assert "packets 0 " not in run("ip netns exec ant nft list ruleset"), "no packet was lost"
