@@ -21,6 +21,7 @@ def test_planner_and_executors_are_killed_and_carry_on(spawn, client, tmp_path):
     ant = role("robot", "ant")
     others = role("robots", "bee", "cat")
     run = client.step(1).run
+    client.until("a goal of every robot", lambda: all(goals.values()))
 
     # With the planner gone, a restarted executor has only its disk.
     planner.kill()
