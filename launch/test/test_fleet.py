@@ -116,7 +116,7 @@ def test_emergency_stop(spawn, client):
     assert client.positions(FIELD_ROBOTS) == held
 
     stop.publish(Bool(data=False))
-    client.until("movement", lambda: any(sent[-1].linear.x > 0 for sent in commands.values()))
+    client.until("movement", lambda: any(sent and sent[-1].linear.x > 0 for sent in commands.values()))
 
 
 @pytest.mark.parametrize(

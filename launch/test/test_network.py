@@ -52,7 +52,7 @@ def test_robots_survive_loss_and_a_partition(hosts, spawn, connect, tmp_path):
     cut = client.progress[-1].step
     answer = client.ask(id="during", block=["r0c0"], best_effort=True)
     assert answer.accepted, answer.reason
-    client.until("word of the lost robot", lambda: "cat" in client.status[-1].astray)
+    client.until("word of the lost robot", lambda: client.status and "cat" in client.status[-1].astray)
     assert "cat" in client.status[-1].unconfirmed and "cat" in client.status[-1].uncovered
     # Six steps outlast Fast DDS's default lease.
     healed = client.step(max(cut + 6, answer.switch_step + 1)).step
