@@ -129,7 +129,7 @@ func (n *node) inStep(step int) error {
 func (n *node) launch() {
 	j, now := n.desk.job, n.clock.Step()
 	step := now
-	for step < n.mission.Horizon-1 && n.clock.Until(step, 1-notice) < n.desk.planning*5/4 {
+	for step < n.mission.Horizon-1 && n.clock.Until(step, 1-notice) <= n.desk.planning*5/4 {
 		step++
 	}
 	if now < 0 || step == now && !n.heard(step) {

@@ -10,6 +10,7 @@ import (
 
 	"muster/msgs"
 	"muster/nodes/internal/rig"
+	"muster/nodes/internal/wire"
 )
 
 // quick is a planning time, in steps, that leaves plenty of a step over.
@@ -244,5 +245,25 @@ func TestABrokenTaskIsReportedAndRestarted(t *testing.T) {
 	}
 	if len(r.Status.Astray) > 0 {
 		t.Errorf("a new plan should cover everyone again: %s", r.Status.Summary)
+	}
+}
+
+// A simulated clock moves in ticks, so it lands exactly on the moments at which
+// the planner's rules change, and may stand still while it plans.
+func TestARequestIsAcceptedAtAnyMomentOfAStep(t *testing.T) {
+	const ticks = 50
+	p := rig.Plan(t, rig.Yard)
+	for _, planning := range []float64{0, 1.0 / ticks, 0.1} {
+		for tick := range ticks {
+			r := rig.New(t, p, planning).Start()
+			r.Until(2)
+			r.Send(block("collapse", "r0c0"))
+			r.Wait(0) // the planner has it, and takes it up at the next tick
+			r.Bus.SetTime(r.Schedule.Start.SinceZero() + wire.Seconds((2+float64(tick)/ticks)*p.Mission.StepSeconds))
+			if r.Finish(); len(r.Answers) != 1 || !r.Answers[0].Accepted {
+				t.Fatalf("planning for %g of a step from tick %d: %+v", planning, tick, r.Answers)
+			}
+			r.Flawless()
+		}
 	}
 }
