@@ -59,6 +59,7 @@ type executor struct {
 	watch    watch
 	disk     disk
 
+	started  time.Duration
 	refusal  string        // why the last assignment was refused
 	skipping time.Duration // when the clock was found to be steps ahead, or 0
 	draws    []float64     // for the report; nil when out of date
@@ -79,6 +80,7 @@ func Start(node bus.Node, agent string, body *Body, options Options) {
 		publishReport: topics.Reports.Publisher(node),
 		publishGoal:   topics.Goal(agent).Publisher(node),
 	}
+	e.started = e.clock.Steady()
 	e.watch = watch{node: node, agent: agent, heard: e.advance, seen: map[string]*msgs.Sighting{}}
 	if body != nil {
 		e.publishPose = topics.GoalPose(agent).Publisher(node)
@@ -126,7 +128,7 @@ func (e *executor) wake() {
 	delay := heartbeat
 	if step := e.clock.Step(); e.clock.Run() != "" && step <= int(e.newest().LastStep) {
 		delay = min(delay, e.clock.Until(step+1, 0))
-		if step >= 0 && !e.clock.Past(step, wire.Patience) && (len(e.steps) == step || e.watch.repeat(step)) {
+		if step >= 0 && e.patient(step) && (len(e.steps) <= step || e.watch.repeat(step)) {
 			delay = min(delay, heartbeat/4)
 		}
 	}

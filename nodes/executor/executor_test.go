@@ -211,6 +211,33 @@ func TestARestartWithinAStepLosesNothing(t *testing.T) {
 	}
 }
 
+// A new process has no pose until the middleware has found the robot's base.
+func TestAfterARestartItWaitsForItsFirstPose(t *testing.T) {
+	restart := func(at float64) *rig.Rig {
+		r := shuttles(t).OnDisk().Start()
+		r.Until(2.9)
+		r.Bus.Kill(rig.ExecutorNode("a"))
+		r.Until(at)
+		r.Puppets["a"].Blind = true
+		r.StartExecutor("a")
+		r.Wait(0.12)
+		r.Puppets["a"].Blind = false
+		r.Finish()
+		return r
+	}
+	r := restart(3.15)
+	r.Flawless()
+	goes(t, r, "a", shuttled)
+
+	r = restart(3.5)
+	faults(t, r, 3, "began late")
+	goes(t, r, "a", shuttled)
+
+	r = restart(4.5)
+	faults(t, r, 4, "missed step 3")
+	goes(t, r, "a", []string{"r0c0", "r0c1", "r0c2", "r0c1", "r0c1", "r0c0", "r0c1", "r0c2", "r0c1"})
+}
+
 func TestAfterALongOutageItResumesAtTheRightStep(t *testing.T) {
 	r := shuttles(t).OnDisk().Start()
 	r.Until(2.5)

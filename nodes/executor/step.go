@@ -61,7 +61,21 @@ func (e *executor) maySkip() bool {
 		e.skipping = e.clock.Steady()
 		e.clock.Doubt()
 	}
+	if e.justStarted() && e.sense() == "" {
+		return false
+	}
 	return e.clock.Agreed() || e.clock.Steady()-e.skipping >= skipAfter*e.clock.Heartbeat()
+}
+
+// justStarted reports whether the executor is so new that it may not have
+// been found yet by the nodes that tell it its own and others' states.
+func (e *executor) justStarted() bool {
+	return (e.clock.Steady() - e.started).Abs() < e.clock.Share(wire.Patience)
+}
+
+// patient reports whether the executor still waits for what it must know in a step.
+func (e *executor) patient(step int) bool {
+	return e.justStarted() || !e.clock.Past(step, wire.Patience)
 }
 
 // skip records a step that went by without the executor. A robot that is now at
@@ -78,10 +92,9 @@ func (e *executor) skip(step int, plan *assigned) {
 // take decides the current step and returns what publishes the decision. It
 // returns nil, having recorded nothing, while it waits for what it must know.
 func (e *executor) take(step int, plan *assigned) (publish func()) {
-	patient := !e.clock.Past(step, wire.Patience)
 	state := e.watch.own(e.run(), step, e.sense, plan.Observed)
 	unseen := e.watch.missing(&plan.Assignment, step)
-	if patient && (state == "" || unseen != "") {
+	if e.patient(step) && (state == "" || unseen != "") {
 		return nil
 	}
 	record, fault := e.begin(step, plan), ""

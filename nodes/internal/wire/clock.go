@@ -77,7 +77,7 @@ func (c *Clock) Hear(s *msgs.Schedule) {
 		return
 	}
 	stamp := s.Stamp.SinceZero()
-	ahead, limit := stamp-s.Start.SinceZero()-c.elapsed(), c.share(disagreement)
+	ahead, limit := stamp-s.Start.SinceZero()-c.elapsed(), c.Share(disagreement)
 	if ahead.Abs() > limit && c.ahead.Abs() > limit && stamp != c.stamp && (ahead-c.ahead).Abs() < Heartbeat(c.step)/2 {
 		c.node.Log().Warn("this clock differs from the planner's, so steps now follow the planner's; check the time sync", "by", -ahead)
 		c.origin, ahead = c.origin-ahead, 0
@@ -100,7 +100,7 @@ func (c *Clock) Schedule() *msgs.Schedule {
 // happens when a simulator is reset.
 func (c *Clock) Rewound() bool {
 	now := c.Steady()
-	if c.run != "" && now < c.latest-c.share(Grace) {
+	if c.run != "" && now < c.latest-c.Share(Grace) {
 		c.latest = now
 		return true
 	}
@@ -110,7 +110,8 @@ func (c *Clock) Rewound() bool {
 
 func (c *Clock) elapsed() time.Duration { return c.Steady() - c.origin }
 
-func (c *Clock) share(steps float64) time.Duration {
+// Share returns the length of a number of steps.
+func (c *Clock) Share(steps float64) time.Duration {
 	const longest = 1 << 62
 	return time.Duration(min(math.Round(steps*float64(c.step)), longest))
 }
@@ -125,7 +126,7 @@ func (c *Clock) Step() int {
 
 // Until returns the time left until a share of a step has passed.
 func (c *Clock) Until(step int, share float64) time.Duration {
-	return c.share(float64(step)+share) - c.elapsed()
+	return c.Share(float64(step)+share) - c.elapsed()
 }
 
 // Past reports whether a share of a step has passed.
@@ -133,7 +134,7 @@ func (c *Clock) Past(step int, share float64) bool { return c.run != "" && c.Unt
 
 // Begins returns the time on the node's clock at which a step begins.
 func (c *Clock) Begins(step int) msgs.Time {
-	return msgs.TimeAt(c.origin + c.node.Jumped() + c.share(float64(step)))
+	return msgs.TimeAt(c.origin + c.node.Jumped() + c.Share(float64(step)))
 }
 
 // Heartbeat returns how often to repeat a message: once a second until there
