@@ -2,6 +2,7 @@ package planner
 
 import (
 	"errors"
+	"time"
 
 	"muster/msgs"
 	"muster/nodes/internal/store"
@@ -77,11 +78,22 @@ func (n *node) resume() bool {
 	}
 	n.state, n.running, n.clock, n.runs = *saved, running, clock, 1
 	n.ledger = wire.NewLedger(saved.Running.Run, clock)
+	n.deaf = clock.Steady() + max(discovery, listenFor*clock.Heartbeat())
 	n.Log().Info("picking up the running mission", "run", clock.Run(), "step", clock.Step(), "revision", saved.revision().Number)
 	n.reopen(desk.Pending)
 	n.broadcast()
 	return true
 }
+
+// A restarted planner gives the middleware time to find the executors, and them
+// some heartbeats to report, before it takes one to be out of reach.
+const (
+	discovery = 10 * time.Second
+	listenFor = 5
+)
+
+// listened reports whether the planner has had time to hear from the executors.
+func (n *node) listened() bool { return n.clock.Steady() >= n.deaf }
 
 // plan rebuilds the running plan from its assignments.
 func (s *state) plan() (*replan.Running, error) {

@@ -175,6 +175,23 @@ func TestARestartedPlannerPicksUpTheMission(t *testing.T) {
 	}
 }
 
+// A new process hears the others only once the middleware has found them.
+func TestARestartedPlannerListensBeforeItPlans(t *testing.T) {
+	for _, lost := range []string{"", "d"} {
+		r := yard(t, quick).OnDisk().Start()
+		r.Until(3.6)
+		r.Network(0, rig.PlannerNode)
+		r.StartPlanner()
+		r.Send(block("collapse", "r0c0"))
+		r.Wait(0.15)
+		r.Network(0, rig.ExecutorNode(lost))
+		answer := r.Accept(block("collapse", "r0c0"))
+		if guessed := strings.Contains(answer.Reason, "lack of reports"); guessed != (lost != "") || answer.SwitchStep > 5 {
+			t.Errorf("with %q out of reach: %+v", lost, answer)
+		}
+	}
+}
+
 // The files are of a run that was at step 3.5, with r0c0 blocked from step 1.
 func TestEveryNodeResumesFromVersion1Files(t *testing.T) {
 	r := yard(t, quick).OnDisk()

@@ -50,7 +50,7 @@ func (n *node) poll() {
 	case d.job == nil && len(d.queue) == 0, d.job != nil && d.job.cancel != nil:
 	case n.clock.Run() == "":
 		n.expire()
-	case n.clock.Step() >= n.mission.Horizon:
+	case n.clock.Past(n.mission.Horizon-1, 1-notice):
 		n.dismiss(replan.ErrOver.Error())
 	case d.job == nil:
 		if n.clock.Steady()-d.queue[0].arrived >= gather {
@@ -100,9 +100,12 @@ func (n *node) close() {
 func (n *node) heard(step int) bool {
 	reported, expected := 0, 0
 	for _, a := range n.running.Course.Mission().Agents {
-		if n.ledger.Has(a.Name, step) {
+		switch unknown := n.ledger.Entry(a.Name) == nil; {
+		case n.ledger.Has(a.Name, step):
 			reported++
-		} else if n.ledger.Entry(a.Name) == nil || !n.ledger.Silent(a.Name) {
+		case unknown && !n.listened():
+			return false
+		case unknown || !n.ledger.Silent(a.Name):
 			expected++
 		}
 	}

@@ -64,6 +64,7 @@ type node struct {
 	clock    *wire.Clock     // has a schedule once the run has started
 	ledger   *wire.Ledger
 	waiting  time.Duration // when it began to wait for the executors
+	deaf     time.Duration // until when, after a restart, it may not hear them yet
 	desk     desk
 	coverage coverage
 	polls    int
@@ -146,7 +147,7 @@ func (n *node) offer(p *plan.Plan) {
 		{Number: 1, Certificate: wire.CertificateMessage(p.Certificate, p.UpperBound)},
 	}}}
 	n.state.Assignments = n.assign(n.running, 1, n.options.Insist)
-	n.ledger, n.waiting = wire.NewLedger(run, n.clock), n.clock.Steady()
+	n.ledger, n.waiting, n.deaf = wire.NewLedger(run, n.clock), n.clock.Steady(), 0
 	if err := n.disk.state.Save(&n.state); err != nil {
 		n.Fail(err)
 		return

@@ -267,3 +267,9 @@ func TestARequestIsAcceptedAtAnyMomentOfAStep(t *testing.T) {
 		}
 	}
 }
+
+func TestARequestThatIsTooLateForTheLastSwitchIsToldSo(t *testing.T) {
+	r := yard(t, 0).Start()
+	r.Until(float64(r.Mission.Horizon) - 0.05)
+	mentions(t, r.Ask(block("late", "r0c0")).Reason, "nothing is left to plan")
+}

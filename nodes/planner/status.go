@@ -95,10 +95,6 @@ func (n *node) cover(s *msgs.Status) (sentences []string) {
 	return []string{"off the plan: " + list(reasons), "the certificate no longer covers " + list(s.Uncovered)}
 }
 
-// listened reports whether a planner that has just restarted has had time to
-// hear from the executors.
-func (n *node) listened() bool { return n.polls >= missionEvery*pollsPerHeartbeat }
-
 // fault says how an agent has left the newest plan, if it has.
 func (n *node) fault(agent int) string {
 	c, agents := &n.coverage, n.running.Course.Mission().Agents
