@@ -44,6 +44,8 @@ func (c *Client) poll() (frame *Frame, chore func(context.Context) error) {
 	defer c.mu.Unlock()
 	switch {
 	case c.types == "":
+	case c.timeline.loading:
+		frame, c.ready = c.ready, nil
 	case len(c.absent) > 0:
 		chore = c.create
 	case c.timeline.displaced:

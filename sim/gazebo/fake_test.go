@@ -21,7 +21,9 @@ type fakeServer struct {
 	mu      sync.Mutex
 	clock   time.Duration
 	paused  bool
-	pending int // steps to take before pausing
+	pending int  // steps to take before pausing
+	rewind  bool // the next step resets the world
+	deaf    bool // the systems are being reloaded, and lose what they are asked
 	robots  map[string]*fakeRobot
 }
 
@@ -39,15 +41,25 @@ func runFake(ctx context.Context, m *mission.Mission, options ServerOptions) {
 	f.reset()
 	topic := func(name string) string { return "/world/" + f.world.World.Name + "/" + name }
 	f.serve(topic("control"), "WorldControl", f.control)
-	f.serve(topic("create"), "EntityFactory", func(m wire.Message) { f.load(read([]byte(wire.ReadFactory(m))).Model) })
+	f.serve(topic("create"), "EntityFactory", func(m wire.Message) {
+		if !f.deaf {
+			f.load(read([]byte(wire.ReadFactory(m))).Model)
+		}
+	})
 	f.serve(topic("set_pose"), "Pose", func(m wire.Message) {
 		name, p, _ := wire.ReadNamedPose(m)
-		f.robots[name].pose = diffdrive.Pose{Position: geom.Vec{X: p.X, Y: p.Y}, Heading: p.Yaw}
+		if r := f.robots[name]; r != nil {
+			r.pose = diffdrive.Pose{Position: geom.Vec{X: p.X, Y: p.Y}, Heading: p.Yaw}
+		}
 	})
 	f.node.Advertise(topic("clock"), "gz.msgs.Clock")
 	for ctx.Err() == nil {
 		time.Sleep(time.Duration(float64(physicsStep) / options.Speed))
-		f.node.Publish(f.step(topic("clock"))...)
+		messages, reloading := f.step(topic("clock"))
+		f.node.Publish(messages...)
+		if reloading {
+			time.Sleep(200 * time.Millisecond)
+		}
 	}
 }
 
@@ -63,9 +75,7 @@ func (f *fakeServer) serve(name, requestType string, handle func(wire.Message)) 
 func (f *fakeServer) control(m wire.Message) {
 	request := wire.ReadControl(m)
 	f.paused, f.pending = request.Pause && request.Steps == 0, f.pending+request.Steps
-	if request.Reset {
-		f.reset()
-	}
+	f.rewind = request.Reset
 }
 
 func (f *fakeServer) reset() {
@@ -92,11 +102,16 @@ func (f *fakeServer) load(m model) {
 }
 
 // step is one iteration of the server's loop, and returns what it publishes.
-func (f *fakeServer) step(clockTopic string) []transport.Message {
+// A reset publishes the clock first, and reloads the systems after that.
+func (f *fakeServer) step(clockTopic string) (messages []transport.Message, reloading bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.paused {
-		return []transport.Message{{Topic: clockTopic, Data: wire.Clock(f.clock)}}
+	f.deaf, f.rewind = f.rewind, false
+	if f.deaf {
+		f.reset()
+	}
+	if f.paused || f.deaf {
+		return []transport.Message{{Topic: clockTopic, Data: wire.Clock(f.clock)}}, f.deaf
 	}
 	f.clock += physicsStep
 	out := []transport.Message{{Topic: clockTopic, Data: wire.Clock(f.clock)}}
@@ -111,5 +126,5 @@ func (f *fakeServer) step(clockTopic string) []transport.Message {
 		f.pending--
 		f.paused = f.pending == 0
 	}
-	return out
+	return out, false
 }

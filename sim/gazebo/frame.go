@@ -45,6 +45,9 @@ type timeline struct {
 	idle   bool          // the clock came twice the same, as it does when paused
 	server string
 	breaks int // resets and new servers so far
+	// loading is set from a break until the clock's next reading. A reset
+	// reloads the systems in between, and they lose what they were asked.
+	loading bool
 
 	flowing   bool          // there has been a frame since the latest break
 	last      time.Duration // Gazebo's time of the latest frame
@@ -57,7 +60,7 @@ type timeline struct {
 // and whether this is a break: another server, or a reset.
 func (t *timeline) tick(clock time.Duration, server string) (passed time.Duration, broke bool) {
 	passed, broke = clock-t.clock, clock < t.clock || server != t.server
-	t.clock, t.server, t.idle = clock, server, passed == 0
+	t.clock, t.server, t.idle, t.loading = clock, server, passed == 0 && !broke, broke
 	if !broke {
 		return passed, false
 	}
