@@ -1,6 +1,9 @@
 """One robot in the field: its executor and, unless Nav2 follows the goals, its driver."""
 
+import time
+
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.events.process import ProcessExited
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
@@ -23,6 +26,16 @@ TOPICS = {
 }
 OTHERS = {"params_file": "a ROS 2 parameter file", "namespace": "namespace of the whole fleet"}
 
+# muster-ros ends with this status after an error, and finds bad input within these seconds.
+ERROR, STARTUP = 2, 10.0
+LAUNCHED = time.monotonic()
+
+
+def end_on_bad_input(event: ProcessExited, context: LaunchContext) -> None:
+    """Fail the launch if the robot cannot even start, since starting it again would not help."""
+    if event.returncode == ERROR and time.monotonic() - LAUNCHED < STARTUP and not context.is_shutdown:
+        raise RuntimeError("muster-ros could not start; its reason is above")
+
 
 def robot(context: LaunchContext) -> list[Node]:
     """Describe the robot's process, which starts again if it dies."""
@@ -38,6 +51,7 @@ def robot(context: LaunchContext) -> list[Node]:
         output="screen",
         respawn=True,
         respawn_delay=2.0,
+        on_exit=end_on_bad_input,
     )
     return [node]
 

@@ -1,6 +1,9 @@
 """The base station: the planner and the monitor."""
 
+import time
+
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.events.process import ProcessExited
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch.substitutions import PathJoinSubstitution
@@ -23,6 +26,16 @@ OTHERS = {
     "rviz": "true opens RViz",
 }
 
+# muster-ros ends with this status after an error, and finds bad input within these seconds.
+ERROR, STARTUP = 2, 10.0
+LAUNCHED = time.monotonic()
+
+
+def end_on_bad_input(event: ProcessExited, context: LaunchContext) -> None:
+    """Fail the launch if a process cannot even start, since starting it again would not help."""
+    if event.returncode == ERROR and time.monotonic() - LAUNCHED < STARTUP and not context.is_shutdown:
+        raise RuntimeError("muster-ros could not start; its reason is above")
+
 
 def station(context: LaunchContext) -> list[Node]:
     """Describe the two processes, which start again if they die, and RViz if it is wanted."""
@@ -38,6 +51,7 @@ def station(context: LaunchContext) -> list[Node]:
             output="screen",
             respawn=True,
             respawn_delay=2.0,
+            on_exit=end_on_bad_input,
         )
 
     nodes = [

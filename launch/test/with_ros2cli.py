@@ -4,6 +4,10 @@ These need a full ROS 2 install, so pytest does not collect them by itself:
 `make test-ros-launch` runs them.
 """
 
+import os
+import re
+import signal
+
 from geometry_msgs.msg import TwistStamped
 from harness import FIELD, FIELD_ROBOTS
 
@@ -33,6 +37,24 @@ def test_rescue_launch_ends_cleanly_when_interrupted(spawn, client):
     fleet = launch(spawn, "rescue.launch.py", mission=FIELD, sim="builtin")
     client.step(0)
     assert fleet.interrupt() == 0 and "process has finished cleanly" in fleet.output
+
+
+def test_planner_and_field_launch_fail_on_bad_input(spawn):
+    station = launch(spawn, "planner.launch.py", mission="no-such-mission")
+    robot = launch(spawn, "field.launch.py", mission="no-such-mission", robot="ant")
+    for process in station, robot:
+        assert process.wait() == 1 and "no-such-mission: no such file" in process.output
+
+
+def test_field_launch_starts_a_killed_robot_again(spawn, client):
+    robot = launch(spawn, "field.launch.py", mission=FIELD, robot="ant")
+
+    def processes():
+        return re.findall(r"process started with pid \[(\d+)\]", robot.output)
+
+    os.kill(int(client.until("process", processes)[0]), signal.SIGKILL)
+    client.until("second process", lambda: len(processes()) == 2)
+    assert not robot.exited()
 
 
 def test_planner_and_field_launch(spawn, connect, tmp_path):
