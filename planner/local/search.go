@@ -35,7 +35,8 @@ type Options struct {
 	Seed uint64
 
 	// Effort scales the work that is done after a first plan; 0 means 1. With
-	// +Inf the search goes on until its context ends or the plan is optimal.
+	// +Inf the search first does just what it does with 1, and then goes on until
+	// its context ends or the plan is optimal.
 	Effort float64
 
 	// Bound, if set, returns an upper bound on the reward, and whether some
@@ -54,6 +55,7 @@ const (
 	leastWork    = 2e7
 	closeEnough  = 0.02
 	optimal      = 1e-6
+	endlessWork  = 1 << 60
 
 	// patience is how many rounds in a row may bring nothing.
 	patience = 6
@@ -75,10 +77,11 @@ func newOffice(m *mission.Mission, checks []*task.Check) *office {
 
 func newSearch(ctx context.Context, o *office, options Options) *search {
 	s := &search{office: o, Options: options, ctx: ctx, random: rand.New(rand.NewPCG(options.Seed, 0x6c6f63616c))}
-	if s.Effort == 0 {
-		s.Effort = 1
+	effort := s.Effort
+	if effort == 0 || math.IsInf(effort, 1) {
+		effort = 1
 	}
-	s.budget = int(min(s.Effort*(baseWork+workPerAgent*float64(len(o.agents))), math.MaxInt/(2*persistence)))
+	s.budget = int(min(effort*(baseWork+workPerAgent*float64(len(o.agents))), endlessWork))
 	return s
 }
 
@@ -87,18 +90,28 @@ func (s *search) run() []*policy.Policy { return s.policies(s.find()) }
 // find returns the best behaviour that it can find for each agent.
 func (s *search) find() []*behaviour {
 	s.firstPlan()
-	for round, idle := 1, 0; len(s.checks) > 0 && !s.done(idle); round++ {
+	s.improve()
+	if math.IsInf(s.Effort, 1) {
+		s.budget = endlessWork
+		s.improve()
+	}
+	return s.best.behaviours.base
+}
+
+// improve does rounds until there is a reason to stop.
+func (s *search) improve() {
+	for idle := 0; len(s.checks) > 0 && !s.done(idle); {
 		if s.branches != nil {
 			s.branches.keepOnly(s.roles, s.best)
 		}
-		if idle++; s.round(round) {
+		s.rounds++
+		if idle++; s.round(s.rounds) {
 			idle = 0
 		}
 	}
 	if s.unspent {
 		s.polish(s.roles.clone(), 1)
 	}
-	return s.best.behaviours.base
 }
 
 type search struct {
@@ -114,6 +127,7 @@ type search struct {
 	roles, best *draft
 	unspent     bool // the roles have improved since their slack was last spent
 	starts      int  // made so far
+	rounds      int
 
 	// Spending slack can cost far more than finding roles. It is put off until
 	// the work has reached nextPolish, so that it takes at most about half.
@@ -283,7 +297,7 @@ func (s *search) done(idle int) bool {
 	if s.ctx.Err() != nil || s.left() <= 0 {
 		return true
 	}
-	endless := math.IsInf(s.Effort, 1)
+	endless := s.budget == endlessWork
 	if s.Bound != nil {
 		bound, impossible := s.Bound()
 		gap := (bound - s.best.reward()) / math.Abs(bound)

@@ -6,8 +6,10 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/certify"
 	"muster/planner/internal/sample"
 	"muster/planner/mission"
@@ -17,10 +19,7 @@ import (
 
 func compiled(t testing.TB, text string) (*mission.Mission, []*task.Check) {
 	t.Helper()
-	m, err := mission.Parse("test", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := missiontest.Parse(t, text)
 	checks, err := task.Compile(m)
 	if err != nil {
 		t.Fatal(err)
@@ -141,6 +140,22 @@ func TestEndedContextStillGivesPolicies(t *testing.T) {
 	cancel()
 	if c := certificate(t, m, Plan(ctx, m, checks, Options{Effort: math.Inf(1)})); !c.Certified {
 		t.Errorf("the first draft is not certified: %+v", c.Tasks)
+	}
+}
+
+func TestEndlessEffortPassesThroughTheUsualPlan(t *testing.T) {
+	m, checks := compiled(t, fmt.Sprintf(ring, 6, 0.05, `["R G"]`, 0, "G[0,4] (red -> F[0,2] exists 1 green)"))
+	var usual, endless []string
+	Plan(t.Context(), m, checks, Options{Progress: func(line string) { usual = append(usual, line) }})
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	Plan(ctx, m, checks, Options{Effort: math.Inf(1), Progress: func(line string) {
+		if endless = append(endless, line); len(endless) == len(usual) {
+			stop()
+		}
+	}})
+	if len(usual) < 3 || !slices.Equal(endless[:len(usual)], usual) {
+		t.Errorf("the usual search went %q, and the endless one %q", usual, endless)
 	}
 }
 
