@@ -6,20 +6,12 @@ import (
 	"strings"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner"
 	"muster/planner/internal/sample"
 	"muster/planner/mission"
 	"muster/planner/plan"
 )
-
-func world(t testing.TB, name string) *mission.Mission {
-	t.Helper()
-	m, err := mission.Load("../worlds/" + name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func planned(t testing.TB, m *mission.Mission) *plan.Plan {
 	t.Helper()
@@ -35,7 +27,7 @@ func TestAutoBeatsTheKnownPolicies(t *testing.T) {
 		"pair": 8.549, "relay": 8.754, "squad": 24.067, // the best known local policies
 		"rescue": 800.6, "rescue-rough": 1.1 * 438.0, "rescue-dense": 800.1, "patrol": 11531, "patrol-wide": 24725,
 	} {
-		p := planned(t, world(t, name))
+		p := planned(t, missiontest.Example(t, name))
 		if c := p.Certificate; !c.Certified || c.Reward < reward || c.Reward > *p.UpperBound+1e-6 {
 			t.Errorf("%s: certified %v, reward %v, want from %v to the bound %v", name, c.Certified, c.Reward, reward, *p.UpperBound)
 		}
@@ -80,7 +72,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		"not auto":       {Solver: "admm"},
 		"negative":       {TimeLimit: -1},
 	} {
-		if _, err := planner.Plan(t.Context(), world(t, "pair"), options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := planner.Plan(t.Context(), missiontest.Example(t, "pair"), options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v gave %v, want %q", options, err, want)
 		}
 	}
@@ -89,7 +81,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 func BenchmarkAuto(b *testing.B) {
 	for _, name := range []string{"rescue", "patrol", "patrol-wide", "rescue-rough", "rescue-dense"} {
 		b.Run(name, func(b *testing.B) {
-			m := world(b, name)
+			m := missiontest.Example(b, name)
 			b.ReportAllocs()
 			for b.Loop() {
 				b.ReportMetric(planned(b, m).Certificate.Reward, "reward")

@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/planner/mission"
 	"muster/planner/motion/diffdrive"
 	"muster/planner/motion/geom"
-	"muster/worlds"
 )
 
 // twoAreas has robots start in the left and right area in turn.
@@ -25,18 +25,6 @@ func twoAreas(t testing.TB, robots int, seconds float64, obstacles string) *miss
 func passage(width, length float64) string {
 	return fmt.Sprintf("[[%[1]g, 0], [%[2]g, 0], [%[2]g, %[3]g], [%[1]g, %[3]g]], [[%[1]g, 4], [%[2]g, 4], [%[2]g, %[4]g], [%[1]g, %[4]g]]",
 		4-length/2, 4+length/2, 2-width/2, 2+width/2)
-}
-
-func example(t testing.TB, name string) *mission.Mission {
-	text, err := worlds.Files.ReadFile(name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := mission.Parse(name, text)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
 }
 
 func swap(_, area int) int { return 1 - area }
@@ -121,7 +109,7 @@ func TestRobotsSentToOnePointComeToRestApart(t *testing.T) {
 }
 
 func TestLatencyNoiseAndLossCauseNoContact(t *testing.T) {
-	r := newRig(t, example(t, "rescue"), 1, flaws{latency: 50 * time.Millisecond, noise: 0.01, loss: 0.05})
+	r := newRig(t, missiontest.Example(t, "rescue"), 1, flaws{latency: 50 * time.Millisecond, noise: 0.01, loss: 0.05})
 	for range 6 {
 		r.step(r.wander)
 	}

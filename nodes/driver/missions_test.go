@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/nodes/fleet"
 	"muster/planner"
 )
@@ -21,7 +22,7 @@ func TestMissions(t *testing.T) {
 	}
 	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
-			m := example(t, name)
+			m := missiontest.Example(t, name)
 			p, err := planner.Plan(context.Background(), m, planner.Options{})
 			if err != nil {
 				t.Fatal(err)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/msgs"
 	"muster/nodes/internal/rig"
 	"muster/nodes/topics"
@@ -49,10 +50,7 @@ func local(agent, rules string) string {
 // planOf certifies policies for the corridor.
 func planOf(t *testing.T, policies ...string) *plan.Plan {
 	t.Helper()
-	m, err := mission.Parse("corridor", []byte(corridor))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := missiontest.Parse(t, corridor)
 	path := filepath.Join(t.TempDir(), "rules.json")
 	if err := os.WriteFile(path, []byte(`{"version": 1, "policies": {`+strings.Join(policies, ",")+`}}`), 0o600); err != nil {
 		t.Fatal(err)

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/msgs"
 	"muster/nodes/bus"
 	"muster/nodes/internal/rig"
@@ -16,7 +17,6 @@ import (
 	"muster/planner/mission"
 	"muster/planner/plan"
 	"muster/planner/replan"
-	"muster/worlds"
 )
 
 // run drives a plan through a simulator, by default the built-in one.
@@ -44,14 +44,6 @@ func flawless(t *testing.T, r *Report) {
 	if !r.Finished || r.Collisions > 0 || r.LateMoves > 0 || r.Moves == 0 || len(r.Warnings) > 0 {
 		t.Errorf("%+v", r)
 	}
-}
-
-func example(t testing.TB, name string) string {
-	text, err := worlds.Files.ReadFile(name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
 }
 
 func TestASeedGivesTheSameRunWithRequestsAndAll(t *testing.T) {
@@ -178,7 +170,7 @@ func TestOdometryIsReadThroughTheTransformToTheMap(t *testing.T) {
 // BenchmarkRun is the whole of muster run after planning: every node of the
 // 50-robot rescue, and the simulator.
 func BenchmarkRun(b *testing.B) {
-	p, simulated := rig.Plan(b, example(b, "rescue")), 0.0
+	p, simulated := rig.Plan(b, missiontest.Text(b, "rescue")), 0.0
 	for b.Loop() {
 		simulated += run(b, p, Options{}).SimulatedSeconds
 	}

@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/msgs"
 	"muster/nodes/internal/rig"
 )
@@ -12,7 +13,7 @@ import (
 // 50-robot rescue, with the run saved to disk, and its ratio to the first plan.
 func BenchmarkRequestToAnswer(b *testing.B) {
 	began := time.Now()
-	p := rig.Plan(b, example(b, "rescue"))
+	p := rig.Plan(b, missiontest.Text(b, "rescue"))
 	first := time.Since(began)
 	for _, c := range []struct {
 		name    string

@@ -9,18 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/msgs"
 	"muster/nodes/internal/rig"
-	"muster/worlds"
 )
-
-func example(t testing.TB, name string) string {
-	text, err := worlds.Files.ReadFile(name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
-}
 
 func TestRobotsKeepMovingWhileAPlanTakesSeveralSteps(t *testing.T) {
 	r := yard(t, 1.6).Start()
@@ -38,7 +30,7 @@ func TestRobotsKeepMovingWhileAPlanTakesSeveralSteps(t *testing.T) {
 // answers must average out to what the robots then achieve. Slow planning makes
 // the planner foresee, be wrong, and recheck.
 func TestTheCertificateInAnAnswerIsTrueOfWhatIsThenRun(t *testing.T) {
-	p := rig.Plan(t, strings.Replace(example(t, "pair"), "probability: 0.9", "probability: 0.6", 1))
+	p := rig.Plan(t, strings.Replace(missiontest.Text(t, "pair"), "probability: 0.9", "probability: 0.6", 1))
 	for name, planning := range map[string]float64{"quick": quick, "slow": 0.8} {
 		t.Run(name, func(t *testing.T) {
 			var held, reward sample

@@ -12,7 +12,6 @@ import (
 	"muster/planner"
 	"muster/planner/mission"
 	"muster/planner/plan"
-	"muster/worlds"
 )
 
 const plannerNode = "muster/planner"
@@ -109,22 +108,4 @@ func (r *rig) matches(t *testing.T, m *mission.Mission, options planner.Options)
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("%s: the plans differ: reward %v on workers, %v without", m.Name, got.Certificate.Reward, want.Certificate.Reward)
 	}
-}
-
-func parse(t testing.TB, text string) *mission.Mission {
-	t.Helper()
-	m, err := mission.Parse("mission", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
-func example(t testing.TB, name string) *mission.Mission {
-	t.Helper()
-	text, err := worlds.Files.ReadFile(name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return parse(t, string(text))
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/nodes/worker"
 	"muster/planner"
 	"muster/planner/replan"
@@ -52,7 +53,7 @@ func eachMethod(t *testing.T, test func(*testing.T, planner.Options)) {
 func TestOnlyNeighbouringWorkersTalkAndThePlanIsTheSame(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options planner.Options) {
 		r := start(t, 0, four)
-		r.matches(t, parse(t, line), options)
+		r.matches(t, missiontest.Parse(t, line), options)
 		traffic := r.pool.Traffic()
 		r.mutex.Lock()
 		defer r.mutex.Unlock()
@@ -79,19 +80,19 @@ func TestACoupledMissionIsTheSameByADMM(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	start(t, 0, four).matches(t, parse(t, string(text)), planner.Options{Method: "neighbor-lp", Solver: "admm", Iterations: 3})
+	start(t, 0, four).matches(t, missiontest.Parse(t, string(text)), planner.Options{Method: "neighbor-lp", Solver: "admm", Iterations: 3})
 }
 
 func TestOnePoolPlansTheExamples(t *testing.T) {
 	r := start(t, 0, four)
 	for _, name := range []string{"relay", "squad", "rescue"} { // the first two have fewer agents than there are workers
-		r.matches(t, example(t, name), planner.Options{})
+		r.matches(t, missiontest.Example(t, name), planner.Options{})
 	}
 }
 
 // Its mission has a past, a task read at two steps, and a robot that has left.
 func TestAReplanIsTheSame(t *testing.T) {
-	m := parse(t, strings.Replace(line, "F[0,2] exists 1 green", "exists 1 F[0,2] green", 1))
+	m := missiontest.Parse(t, strings.Replace(line, "F[0,2] exists 1 green", "exists 1 F[0,2] green", 1))
 	first, err := planner.Plan(t.Context(), m, planner.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -133,7 +134,7 @@ func TestALostWorkersShareIsTakenOver(t *testing.T) {
 			eachMethod(t, func(t *testing.T, options planner.Options) {
 				r := start(t, brief, four)
 				r.midway(func() { lose(r) })
-				if r.matches(t, parse(t, line), options); r.pool.Traffic().Workers != 3 {
+				if r.matches(t, missiontest.Parse(t, line), options); r.pool.Traffic().Workers != 3 {
 					t.Errorf("%d workers finished the plan", r.pool.Traffic().Workers)
 				}
 			})
@@ -148,7 +149,7 @@ func TestLosingEveryWorkerIsAnError(t *testing.T) {
 			r.bus.Kill(worker.NodeName("w0"))
 			r.bus.Kill(worker.NodeName("w1"))
 		})
-		p, err := r.plan(t.Context(), parse(t, line), options)
+		p, err := r.plan(t.Context(), missiontest.Parse(t, line), options)
 		if p != nil || !errors.Is(err, worker.ErrNoWorkers) || !strings.Contains(err.Error(), `"w0"`) || !strings.Contains(err.Error(), `"w1"`) {
 			t.Errorf("got %v, %v", p, err)
 		}
@@ -157,7 +158,7 @@ func TestLosingEveryWorkerIsAnError(t *testing.T) {
 
 func TestWorkersThatNeverCome(t *testing.T) {
 	t.Parallel()
-	m := example(t, "pair")
+	m := missiontest.Example(t, "pair")
 	p, err := start(t, brief, nil, "ghost").plan(t.Context(), m, planner.Options{})
 	if p != nil || !errors.Is(err, worker.ErrNoWorkers) || !strings.Contains(err.Error(), "muster-ros worker ghost") {
 		t.Errorf("got %v, %v", p, err)
@@ -169,14 +170,14 @@ func TestLostPacketsAreRepeated(t *testing.T) {
 	t.Parallel()
 	r, random := start(t, 0, four), rand.New(rand.NewPCG(1, 0))
 	r.setDrop(func(_, _ string) bool { return random.IntN(5) == 0 })
-	if r.matches(t, example(t, "patrol"), planner.Options{Method: "local-lp", Solver: "admm", Iterations: 3}); r.pool.Traffic().Workers != 4 {
+	if r.matches(t, missiontest.Example(t, "patrol"), planner.Options{Method: "local-lp", Solver: "admm", Iterations: 3}); r.pool.Traffic().Workers != 4 {
 		t.Error("a worker was given up")
 	}
 }
 
 func TestAnInterruptKeepsThePlanSoFar(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options planner.Options) {
-		r, m := start(t, 0, four), parse(t, line)
+		r, m := start(t, 0, four), missiontest.Parse(t, line)
 		ctx, interrupt := context.WithCancel(t.Context())
 		defer interrupt()
 		r.midway(interrupt)
@@ -194,7 +195,7 @@ func TestAnInterruptKeepsThePlanSoFar(t *testing.T) {
 func TestWhatWorkersCannotDoIsRefused(t *testing.T) {
 	r := start(t, 0, four[:1])
 	for name, options := range map[string]planner.Options{"crops": {}, "pair": {Method: "joint-lp"}} {
-		if _, err := r.plan(t.Context(), example(t, name), options); err == nil || !strings.Contains(err.Error(), "workers") {
+		if _, err := r.plan(t.Context(), missiontest.Example(t, name), options); err == nil || !strings.Contains(err.Error(), "workers") {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"muster/internal/missiontest"
 	"muster/planner/internal/chain"
 	"muster/planner/internal/sample"
 	"muster/planner/logic"
@@ -18,15 +19,6 @@ import (
 	"muster/planner/policy"
 	"muster/planner/task"
 )
-
-func parse(t *testing.T, text []byte) *mission.Mission {
-	t.Helper()
-	m, err := mission.Parse("test", text)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func certified(t *testing.T, m *mission.Mission, policies []*policy.Policy, options Options) *Certificate {
 	t.Helper()
@@ -82,7 +74,7 @@ func TestCertificateAgreesWithPlainSimulation(t *testing.T) {
 	evidence := map[Evidence]int{}
 	for seed := range uint64(36) {
 		kind := []sample.Kind{sample.Small, sample.SmallCoupled, sample.Small, sample.Medium, sample.SmallCoupled, sample.MediumCoupled}[seed%6]
-		m, r := parse(t, kind.YAML(seed)), rand.New(rand.NewPCG(seed, 0))
+		m, r := missiontest.Parse(t, kind.YAML(seed)), rand.New(rand.NewPCG(seed, 0))
 		policies := sample.Policies(m, r, seed%4 == 2)
 		c := certified(t, m, policies, Options{Runs: 4096})
 		held, all, sum, squares := make([]float64, len(c.Tasks)), 0.0, 0.0, 0.0
@@ -122,7 +114,7 @@ func TestCertificateAgreesWithPlainSimulation(t *testing.T) {
 // The sparse product of lumped chains and the plain joint distribution share no code.
 func TestTwoExactMethodsAgree(t *testing.T) {
 	for seed := range uint64(100) {
-		m := parse(t, sample.Small.YAML(seed))
+		m := missiontest.Parse(t, sample.Small.YAML(seed))
 		f, err := newFleet(m, sample.Policies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
 		if err != nil {
 			t.Fatal(err)
@@ -163,7 +155,7 @@ func TestOneAgreesWithTheCertificate(t *testing.T) {
 func TestPrunedMassCountsAsFailure(t *testing.T) {
 	pruned := 0
 	for seed := range uint64(20) {
-		m := parse(t, sample.Medium.YAML(seed))
+		m := missiontest.Parse(t, sample.Medium.YAML(seed))
 		f, err := newFleet(m, sample.Policies(m, rand.New(rand.NewPCG(seed, 0)), false), nil)
 		if err != nil {
 			t.Fatal(err)
@@ -186,7 +178,7 @@ func TestPrunedMassCountsAsFailure(t *testing.T) {
 }
 
 func TestSampleDependsOnSeedAndAttemptOnly(t *testing.T) {
-	m := parse(t, sample.MediumCoupled.YAML(5))
+	m := missiontest.Parse(t, sample.MediumCoupled.YAML(5))
 	policies := sample.Policies(m, rand.New(rand.NewPCG(1, 0)), true)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	first := certified(t, m, policies, Options{Runs: 1024})
@@ -224,7 +216,7 @@ func always(action int, see []int, observes ...int) *policy.Policy {
 }
 
 func TestFailingTaskAndItsLikeliestRun(t *testing.T) {
-	m, policies := parse(t, []byte(errand)), []*policy.Policy{always(1, nil)}
+	m, policies := missiontest.Parse(t, []byte(errand)), []*policy.Policy{always(1, nil)}
 	if c := certified(t, m, policies, Options{}); c.Certified || math.Abs(c.Tasks[0].Probability-0.96) > 1e-15 || c.AllTasks.Evidence != Exact {
 		t.Errorf("two tries at 0.8 gave %+v", c)
 	}
@@ -244,7 +236,7 @@ func TestPolicyThatCannotRunIsAnError(t *testing.T) {
 		"a has no rule for step 1, memory 0, see [r0c1]": always(1, []int{0}, 0),
 		"at step 0 in r0c0, a takes r0c2":                always(2, nil),
 	} {
-		_, err := Certify(t.Context(), parse(t, []byte(errand)), []*policy.Policy{p}, Options{})
+		_, err := Certify(t.Context(), missiontest.Parse(t, []byte(errand)), []*policy.Policy{p}, Options{})
 		if !errors.Is(err, ErrPolicy) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/lint"
-	"muster/planner/mission"
 	"muster/worlds"
 )
 
@@ -33,10 +33,7 @@ tasks:
 
 func warnings(t *testing.T, text string) string {
 	t.Helper()
-	m, err := mission.Parse("m.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := missiontest.Parse(t, text)
 	found, err := lint.Mission(m)
 	if err != nil {
 		t.Fatal(err)

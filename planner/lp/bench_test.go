@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/planner/lp"
 	"muster/planner/lp/admm"
 	"muster/planner/study"
@@ -47,7 +48,7 @@ func BenchmarkADMMIteration(b *testing.B) {
 func BenchmarkLocalLP(b *testing.B) {
 	for _, name := range []string{"patrol-wide", "rescue"} {
 		b.Run(name, func(b *testing.B) {
-			m := world(b, name)
+			m := missiontest.Example(b, name)
 			for b.Loop() {
 				b.ReportMetric(solve(b, m, lp.Options{Method: lp.Local}).Objective, "objective")
 			}

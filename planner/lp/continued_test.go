@@ -3,12 +3,13 @@ package lp_test
 import (
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/lp"
 )
 
 // The robot is already on its way into the blocked area, which pays best.
 func TestCommittedAndBarredMoves(t *testing.T) {
-	m := parse(t, []byte(`
+	m := missiontest.Parse(t, []byte(`
 version: 1
 horizon: 4
 map: {cell: 4, grid: [". R ."], legend: {R: {reward: 9}}, areas: {r0c2: {reward: 1}}}

@@ -9,31 +9,13 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/planner/certify"
 	"muster/planner/lp"
 	"muster/planner/mission"
 	"muster/planner/policy"
 	"muster/planner/study"
-	"muster/worlds"
 )
-
-func parse(t testing.TB, text []byte) *mission.Mission {
-	t.Helper()
-	m, err := mission.Parse("mission.yaml", text)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
-func world(t testing.TB, name string) *mission.Mission {
-	t.Helper()
-	text, err := worlds.Files.ReadFile(name + ".yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return parse(t, text)
-}
 
 func generated(t testing.TB, s interface{ YAML() ([]byte, error) }) *mission.Mission {
 	t.Helper()
@@ -41,7 +23,7 @@ func generated(t testing.TB, s interface{ YAML() ([]byte, error) }) *mission.Mis
 	if err != nil {
 		t.Fatal(err)
 	}
-	return parse(t, text)
+	return missiontest.Parse(t, text)
 }
 
 func crops(t testing.TB, fields int) *mission.Mission {
@@ -84,7 +66,7 @@ func TestKnownObjectives(t *testing.T) {
 		"pair": {8.58125056, 8.8}, "relay": {8.75478591, 9.1999}, "squad": {24.51087452, 24.8731},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m := world(t, name)
+			m := missiontest.Example(t, name)
 			joint, local := solve(t, m, lp.Options{Method: lp.Joint}), solve(t, m, lp.Options{Method: lp.Local})
 			near(t, "the joint objective", joint.Objective, want.joint, 1e-5)
 			near(t, "the joint bound", *joint.UpperBound, want.joint, 1e-5)
@@ -107,7 +89,7 @@ func TestADMMReachesTheCentralObjective(t *testing.T) {
 	for _, name := range []string{"pair", "relay", "squad", "patrol"} {
 		for _, method := range []string{lp.Local, lp.Neighbor} {
 			t.Run(name+"/"+method, func(t *testing.T) {
-				m, lines := world(t, name), ""
+				m, lines := missiontest.Example(t, name), ""
 				r := solve(t, m, lp.Options{Method: method, Solver: lp.ADMM, Progress: func(s string) { lines += s }})
 				if r.Stopped || !strings.Contains(lines, "primal residual") {
 					t.Errorf("it says %v after the progress %q", r.Notes, lines)
@@ -159,7 +141,7 @@ tasks:
 // The middle agent's neighbourhood is everybody, and the only task looks no
 // further than one step, so the program is nearly the joint one.
 func TestNeighborsActionsCount(t *testing.T) {
-	m := parse(t, []byte(sharedWell))
+	m := missiontest.Parse(t, []byte(sharedWell))
 	joint := solve(t, m, lp.Options{Method: lp.Joint})
 	neighbor := solve(t, m, lp.Options{Method: lp.Neighbor})
 	near(t, "the objective", neighbor.Objective, joint.Objective*1.01, joint.Objective*0.01+1e-6)
@@ -169,7 +151,7 @@ func TestNeighborsActionsCount(t *testing.T) {
 }
 
 func TestMILPIsDeterministicLocalAndExact(t *testing.T) {
-	m := parse(t, []byte(sharedWell))
+	m := missiontest.Parse(t, []byte(sharedWell))
 	r := solve(t, m, lp.Options{Method: lp.MILP})
 	for i, p := range r.Policies {
 		for _, d := range p.Decisions {
@@ -188,7 +170,7 @@ func TestMILPIsDeterministicLocalAndExact(t *testing.T) {
 // Only c can reach green, at the cost of one step's reward at least, and it is two
 // hops from the agent whose task needs that.
 func TestDistantScopeWithTimeInsideExists(t *testing.T) {
-	m := parse(t, []byte(`
+	m := missiontest.Parse(t, []byte(`
 version: 1
 horizon: 3
 map: {cell: 4, grid: ["R G"], legend: {R: {reward: 1}, G: {labels: [green]}}}
@@ -208,7 +190,7 @@ tasks: [{name: far, agents: [a], formula: "exists 1 [any][any] F[0,2] green", pr
 }
 
 func TestImpossibleTask(t *testing.T) {
-	m := parse(t, []byte(`
+	m := missiontest.Parse(t, []byte(`
 version: 1
 map: {cell: 4, slip: 0.5, grid: ["R G"], legend: {R: {reward: 1}, G: {labels: [goal]}}}
 agents: [{name: a, start: r0c0}]
@@ -234,7 +216,7 @@ func TestRefusals(t *testing.T) {
 		{"rescue-dense", lp.Options{Method: lp.Local}},
 		{"rescue-dense", lp.Options{Method: lp.Neighbor, Solver: lp.ADMM}},
 	} {
-		_, err := lp.Solve(t.Context(), world(t, c.world), c.Options)
+		_, err := lp.Solve(t.Context(), missiontest.Example(t, c.world), c.Options)
 		if large, ok := errors.AsType[*lp.TooLargeError](err); !ok || large.Variables < 1e5 || !strings.Contains(err.Error(), "--method auto") {
 			t.Errorf("%+v gives %v", c, err)
 		}
@@ -248,7 +230,7 @@ func TestBadOptions(t *testing.T) {
 		"not joint-lp":   {Method: lp.Joint, Solver: lp.ADMM},
 		"positive beta":  {Method: lp.Local, Solver: lp.ADMM, Beta: math.NaN()},
 	} {
-		if _, err := lp.Solve(t.Context(), world(t, "pair"), o); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := lp.Solve(t.Context(), missiontest.Example(t, "pair"), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v gives %v, want %q", o, err, want)
 		}
 	}
@@ -256,7 +238,7 @@ func TestBadOptions(t *testing.T) {
 
 func TestCancelling(t *testing.T) {
 	m := crops(t, 16)
-	solve(t, world(t, "pair"), lp.Options{Method: lp.Local}) // skips without Clp
+	solve(t, missiontest.Example(t, "pair"), lp.Options{Method: lp.Local}) // skips without Clp
 	cancelAt := func(prefix string, o lp.Options) (*lp.Result, error) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()

@@ -4,6 +4,8 @@ import (
 	"os"
 	"regexp"
 	"testing"
+
+	"muster/internal/missiontest"
 )
 
 func TestDocumentedMissionsLoad(t *testing.T) {
@@ -16,6 +18,6 @@ func TestDocumentedMissionsLoad(t *testing.T) {
 		t.Fatal("the page has no mission")
 	}
 	for _, block := range blocks {
-		roundTrip(t, parse(t, string(block[1])))
+		roundTrip(t, missiontest.Parse(t, string(block[1])))
 	}
 }

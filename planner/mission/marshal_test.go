@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/mission"
 	"muster/worlds"
 )
@@ -47,7 +48,7 @@ func TestExamplesSurviveMarshal(t *testing.T) {
 
 // continued returns the sampler two steps on, after the label red has gone.
 func continued(t testing.TB) *mission.Mission {
-	before := parse(t, sampler(t))
+	before := missiontest.Parse(t, sampler(t))
 	m := *before
 	m.Horizon, m.Map = 4, before.Map.Clone()
 	m.Map.Areas[0].Labels = nil
@@ -69,14 +70,14 @@ func TestContinuedMissionSurvivesMarshal(t *testing.T) {
 }
 
 func TestFingerprintFollowsWhatCertificatesDependOn(t *testing.T) {
-	seen := map[string]string{parse(t, sampler(t)).Fingerprint(): "the original"}
+	seen := map[string]string{missiontest.Parse(t, sampler(t)).Fingerprint(): "the original"}
 	for old, changed := range map[string]string{
 		"horizon: 6": "horizon: 7", "cell: 4.0": "cell: 5", "slip: 0.1": "slip: 0.11", "slip: 0.25": "slip: 0.2",
 		"reward: 3": "reward: 2", "heat: 5": "heat: 4", "blocked: true": "blocked: false", "[green]": "[green, red]",
 		"red: 0": "red: 1", "start: r0c0": "start: r0c1", "r1c1]": "r0c1]", "y: 2": "y: 3", "[zoë, b]": "[zoë, f_0]",
 		"agents: [zoë]": "agents: [b]", "moves <= 4": "moves < 4", "F[0,2]": "F[1,2]", "0.95": "0.9",
 	} {
-		fingerprint := parse(t, sampler(t, old, changed)).Fingerprint()
+		fingerprint := missiontest.Parse(t, sampler(t, old, changed)).Fingerprint()
 		if other, ok := seen[fingerprint]; ok {
 			t.Errorf("%q has the fingerprint of %s", changed, other)
 		}

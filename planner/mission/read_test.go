@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/input"
 	"muster/planner/mission"
 )
@@ -30,15 +31,6 @@ func sampler(t testing.TB, pairs ...string) string {
 	return text
 }
 
-func parse(t testing.TB, text string) *mission.Mission {
-	t.Helper()
-	m, err := mission.Parse("m.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
-
 func equal[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
@@ -47,7 +39,7 @@ func equal[T any](t *testing.T, what string, got, want T) {
 }
 
 func TestVersion1HasItsMeaning(t *testing.T) {
-	m := parse(t, sampler(t))
+	m := missiontest.Parse(t, sampler(t))
 	equal(t, "body", m.Robot, mission.Robot{Radius: 0.2, MaxSpeed: 0.8, MaxAcceleration: 1, MaxTurnRate: 2, MaxTurnAcceleration: 4})
 	equal(t, "grid", m.Map.Grid, []int{0, 1, 2, 3, -1, 4})
 	equal(t, "labels that replace the legend's", m.Map.Areas[1].Labels, []string{"blue"})
@@ -66,11 +58,11 @@ func TestVersion1HasItsMeaning(t *testing.T) {
 	equal(t, "second row", field.States[0].Choices[0].Row([]int{0, 1}).To[1].P, 0.2)
 	equal(t, "all", m.Tasks[1].Agents, []int{0, 1, 2, 3})
 	equal(t, "position", m.Tasks[0].Position, input.Position{File: "m.yaml", Line: 42})
-	equal(t, "default horizon", parse(t, sampler(t, "horizon: 6\n", "", "G[0,4]", "G[0,7]")).Horizon, 9)
+	equal(t, "default horizon", missiontest.Parse(t, sampler(t, "horizon: 6\n", "", "G[0,4]", "G[0,7]")).Horizon, 9)
 }
 
 func TestAnySpellingGivesTheSameMission(t *testing.T) {
-	want := parse(t, sampler(t)).Fingerprint()
+	want := missiontest.Parse(t, sampler(t)).Fingerprint()
 	for _, pairs := range [][]string{
 		{"\n", "\r\n", "# Every", "\uFEFF# Every"},
 		{"[zoë, b]", "[ZOE\u0308, B]"},
@@ -84,7 +76,7 @@ func TestAnySpellingGivesTheSameMission(t *testing.T) {
 		{"[zoë, b]", "[zoë, b]\n  - [b, zoë]", "version: 1\n", ""},
 		{"name: sampler", "name: other", "radius: 0.2", "radius: 0.3", "[2, 1]", "[3, 1]"},
 	} {
-		if got := parse(t, sampler(t, pairs...)).Fingerprint(); got != want {
+		if got := missiontest.Parse(t, sampler(t, pairs...)).Fingerprint(); got != want {
 			t.Errorf("%q changes the mission", pairs)
 		}
 	}
@@ -92,14 +84,14 @@ func TestAnySpellingGivesTheSameMission(t *testing.T) {
 
 func TestLabelsThatLookLikeOtherThings(t *testing.T) {
 	for _, label := range []string{"no", "007", "null", "1.50", "on", "красный", "no-go"} {
-		m := parse(t, sampler(t, "[red]", "["+label+"]", "(red", "("+label, "red: 0", label+": 0"))
+		m := missiontest.Parse(t, sampler(t, "[red]", "["+label+"]", "(red", "("+label, "red: 0", label+": 0"))
 		equal(t, "label", roundTrip(t, m).Map.Areas[0].Labels, []string{label})
 		equal(t, "label in the formula", m.Tasks[0].Formula.Left.Left.Name, label)
 	}
 }
 
 func TestLegendDefinesALabelThatNoAreaHas(t *testing.T) {
-	m := parse(t, sampler(t, `"R P ."`, `". P ."`))
+	m := missiontest.Parse(t, sampler(t, `"R P ."`, `". P ."`))
 	equal(t, "extra labels", roundTrip(t, m).ExtraLabels, []string{"fire", "red"})
 }
 
@@ -167,7 +159,7 @@ func fleet(count int, edges string) string {
 }
 
 func TestFleetsAndGraphs(t *testing.T) {
-	m := parse(t, fleet(12, "[]"))
+	m := missiontest.Parse(t, fleet(12, "[]"))
 	equal(t, "names", []string{m.Agents[0].Name, m.Agents[11].Name}, []string{"r_00", "r_11"})
 	equal(t, "starts", []int{m.Agents[0].Start, m.Agents[1].Start, m.Agents[2].Start}, []int{0, 2, 0})
 	for edges, want := range map[string]struct {
@@ -185,7 +177,7 @@ func TestFleetsAndGraphs(t *testing.T) {
 
 		"{graph: star, agents: [r_02, r]}": {11, []int{2}},
 	} {
-		m := parse(t, fleet(12, edges))
+		m := missiontest.Parse(t, fleet(12, edges))
 		equal(t, edges, len(m.Edges), want.count)
 		equal(t, edges, m.Agents[0].Neighbors, want.neighbors)
 	}
@@ -218,7 +210,7 @@ func TestLimitsRefuseBeforeAnythingLargeIsBuilt(t *testing.T) {
 }
 
 func TestBlockedAreasAreLeftAndAvoided(t *testing.T) {
-	m := parse(t, `
+	m := missiontest.Parse(t, `
 map: {grid: [". B B B . # B B"], legend: {B: {blocked: yes}}}
 agents: [{name: a, start: r0c0}]`)
 	model, allowed := m.Agents[0].Model, [][]string{}
@@ -251,10 +243,10 @@ func FuzzParse(f *testing.F) {
 
 func BenchmarkParse(b *testing.B) {
 	for _, agents := range []int{1000, 10000} {
-		text, _ := parse(b, fleet(agents, "{graph: ring, neighbors: 3}")).Marshal()
+		text, _ := missiontest.Parse(b, fleet(agents, "{graph: ring, neighbors: 3}")).Marshal()
 		b.Run(fmt.Sprint(agents), func(b *testing.B) {
 			for b.Loop() {
-				parse(b, string(text))
+				missiontest.Parse(b, string(text))
 			}
 		})
 	}

@@ -7,11 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner/logic"
 )
 
 func TestApplyLeavesTheOldCourseAlone(t *testing.T) {
-	m := parse(t, errand)
+	m := missiontest.Parse(t, errand)
 	course, before := NewCourse(m), m.Fingerprint()
 	changed := must(course.Apply(2, Request{
 		Block: []string{"r0c1"}, Relabel: []Relabel{{"r0c2", []string{"Dock"}}},
@@ -36,7 +37,7 @@ func TestApplyLeavesTheOldCourseAlone(t *testing.T) {
 
 func TestOnlyANewFormulaStartsATaskAfresh(t *testing.T) {
 	for formula, want := range map[string]int{"eventually<=4 GOAL": 0, "F[0,5] goal": 3} {
-		changed := must(NewCourse(parse(t, errand)).Apply(2, Request{SetTasks: []TaskChange{{Name: "visit", Formula: formula}}}))
+		changed := must(NewCourse(missiontest.Parse(t, errand)).Apply(2, Request{SetTasks: []TaskChange{{Name: "visit", Formula: formula}}}))
 		if got := changed.attemptsOf(pair{"visit", "a"}); !slices.Equal(got, []int{want}) {
 			t.Errorf("%s is read at %v, want %d", formula, got, want)
 		}
@@ -65,7 +66,7 @@ func TestFitShortensTheOutermostWindows(t *testing.T) {
 }
 
 func TestScriptsAreReadInOrderOfTheirSteps(t *testing.T) {
-	got := must(LoadScript("testdata/requests-v1.yaml", parse(t, errand)))
+	got := must(LoadScript("testdata/requests-v1.yaml", missiontest.Parse(t, errand)))
 	want := []Timed{
 		{1, Request{ID: "request-2", Block: []string{"r0c1"}}},
 		{4, Request{
@@ -86,7 +87,7 @@ func TestAFaultInAScriptIsPlaced(t *testing.T) {
 		"- {step: 10}":                           "limit of 9",
 		"version: 2\nrequests: []":               "file:1:",
 	} {
-		if _, err := ParseScript("file", []byte(text), parse(t, errand)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ParseScript("file", []byte(text), missiontest.Parse(t, errand)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -96,7 +97,7 @@ func TestAFaultInAScriptIsPlaced(t *testing.T) {
 func FuzzScript(f *testing.F) {
 	f.Add("- {step: 1, block: r0c1, add_robots: {name: b, start: r0c2, neighbors: a}}\n- {step: 2, remove_robots: a}")
 	f.Add(`[{step: 3, set_tasks: [{name: t, formula: "exists 1 F goal", probability: 1}], add_robots: [{name: b, start: r0c0}]}]`)
-	m := parse(f, errand)
+	m := missiontest.Parse(f, errand)
 	f.Fuzz(func(t *testing.T, text string) {
 		script, _ := ParseScript("fuzz", []byte(text), m)
 		course := NewCourse(m)

@@ -8,21 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"muster/internal/missiontest"
 	"muster/planner"
 	"muster/planner/internal/sample"
 	"muster/planner/logic"
 	"muster/planner/mission"
 	"muster/planner/task"
 )
-
-func parse(t testing.TB, text string) *mission.Mission {
-	t.Helper()
-	m, err := mission.Parse("mission", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -118,7 +110,7 @@ func TestObligationsSurviveAChangeAsTheDefinitionSays(t *testing.T) {
 	verdicts := map[bool]int{}
 	for seed := range uint64(150) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		m := parse(t, string(sample.Small.YAML(seed)))
+		m := missiontest.Parse(t, string(sample.Small.YAML(seed)))
 		h := play(&Running{Course: NewCourse(m)}, nil, m.Horizon, random)
 		audit := finish(must(NewCourse(m).Apply(random.IntN(m.Horizon), relabelling(m, random))), h)
 
@@ -150,7 +142,7 @@ func TestAProposalAchievesItsCertificate(t *testing.T) {
 	ctx := context.Background()
 	for seed := range uint64(18) {
 		random := rand.New(rand.NewPCG(seed, 2))
-		m := parse(t, string(sample.Small.YAML(seed)))
+		m := missiontest.Parse(t, string(sample.Small.YAML(seed)))
 		running, step := first(m), 1+random.IntN(m.Horizon-2)
 		h := play(running, nil, step, random)
 		p := must(running.Replan(ctx, must(running.Course.Apply(step, relabelling(m, random))), h, step, planner.Options{}))
@@ -195,7 +187,7 @@ tasks: [{name: visit, agents: all, formula: "F[0,4] goal", probability: 0.9}]
 `
 
 func TestAnOpenObligationKeepsItsDeadline(t *testing.T) {
-	ctx, running := context.Background(), first(parse(t, errand))
+	ctx, running := context.Background(), first(missiontest.Parse(t, errand))
 	h := walk(map[string][]string{"a": {"r0c0", "r0c0", "r0c1"}})
 	p := must(running.Replan(ctx, must(running.Course.Apply(1, Request{})), h, 1, planner.Options{}))
 	h["a"] = h["a"][:2]
@@ -210,7 +202,7 @@ func TestAnOpenObligationKeepsItsDeadline(t *testing.T) {
 }
 
 func TestATaskThatIsOutOfReachAlreadyIsRestarted(t *testing.T) {
-	running := first(parse(t, errand))
+	running := first(missiontest.Parse(t, errand))
 	for step, broken := range map[int]bool{2: false, 3: false, 4: true} {
 		h := walk(map[string][]string{"a": slices.Repeat([]string{"r0c0"}, step+1)})
 		p := must(running.Replan(context.Background(), must(running.Course.Apply(step, Request{})), h, step, planner.Options{}))
@@ -224,7 +216,7 @@ func TestATaskThatIsOutOfReachAlreadyIsRestarted(t *testing.T) {
 }
 
 func TestATaskAtRiskIsKeptAtWhatTheOldPlanStillGives(t *testing.T) {
-	running := first(parse(t, strings.NewReplacer("cell: 4", "cell: 4\n  slip: 0.2", "H . . G", "H G", "F[0,4]", "F[0,2]", "0.9}", "0.96}").Replace(errand)))
+	running := first(missiontest.Parse(t, strings.NewReplacer("cell: 4", "cell: 4\n  slip: 0.2", "H . . G", "H G", "F[0,4]", "F[0,2]", "0.9}", "0.96}").Replace(errand)))
 	h := History{"a": {{State: "r0c0", Action: "r0c1"}, {State: "r0c0", Action: "r0c1"}}}
 	p := must(running.Replan(context.Background(), must(running.Course.Apply(1, Request{})), h, 1, planner.Options{}))
 	if !p.Certified || len(p.Restarted) > 0 || len(p.AtRisk) != 1 || math.Abs(p.AtRisk[0].Required-0.8) > 0.0011 {
@@ -233,7 +225,7 @@ func TestATaskAtRiskIsKeptAtWhatTheOldPlanStillGives(t *testing.T) {
 }
 
 func TestATaskBrokenTooLateToRestartIsDropped(t *testing.T) {
-	running := first(parse(t, errand))
+	running := first(missiontest.Parse(t, errand))
 	h := walk(map[string][]string{"a": slices.Repeat([]string{"r0c0"}, 10)})
 	p := must(running.Replan(context.Background(), must(running.Course.Apply(9, Request{})), h, 9, planner.Options{}))
 	if s := finish(p.Course, h).Standings(false)[0]; len(p.Restarted) != 1 || !p.Restarted[0].Dropped || s.Verdict != logic.Broken {
@@ -242,7 +234,7 @@ func TestATaskBrokenTooLateToRestartIsDropped(t *testing.T) {
 }
 
 func TestRobotsThatComeAndGoDoNotRewriteThePast(t *testing.T) {
-	m := parse(t, `
+	m := missiontest.Parse(t, `
 version: 1
 name: crew
 horizon: 8
@@ -268,7 +260,7 @@ tasks:
 }
 
 func TestAffectedFollowsWhatFormulasCanSee(t *testing.T) {
-	running := first(parse(t, `
+	running := first(missiontest.Parse(t, `
 version: 1
 name: chain
 horizon: 2

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"muster/internal/missiontest"
 	"muster/msgs"
 	"muster/nodes/bridge/model"
 	"muster/nodes/bus"
@@ -85,10 +86,7 @@ type Puppet struct {
 // Plan reads a mission and plans it.
 func Plan(t testing.TB, text string) *plan.Plan {
 	t.Helper()
-	m, err := mission.Parse("mission", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := missiontest.Parse(t, text)
 	p, err := planner.Plan(context.Background(), m, planner.Options{})
 	if err != nil {
 		t.Fatal(err)
