@@ -8,6 +8,18 @@ from harness import Client, Process
 DOMAINS = itertools.count(1)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def loopback_only(tmp_path_factory):
+    """Make the first client before any test adds a network.
+
+    Fast DDS in this process keeps to the interfaces of that moment, even after one is deleted.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        patch.setenv("ROS_HOME", str(tmp_path_factory.mktemp("ros")))
+        Client().close()
+
+
 @pytest.fixture(autouse=True)
 def environment(monkeypatch, tmp_path):
     """Give each test a DDS domain on loopback, and a folder for logs and state."""

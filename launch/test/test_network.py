@@ -18,11 +18,7 @@ def hosts(monkeypatch):
 
 
 def steps_on_disk(folder, robot):
-    """Return an executor's own record of its steps.
-
-    The client cannot count on hearing the robots. If an earlier test made a client, Fast DDS in this process
-    keeps to the interfaces that existed then, which do not include the bridge.
-    """
+    """Return an executor's own record of its steps. The client is on loopback only, so it cannot hear them."""
     return json.loads((folder / f"executor-{robot}-steps.json").read_text())["state"]["steps"]
 
 
