@@ -58,7 +58,7 @@ func ParseRelease(name string) (Release, error) {
 // ErrNotInstalled means that no supported Gazebo is on the path.
 var ErrNotInstalled = errors.New("no Gazebo found: neither `gz sim` (Harmonic or later) nor `ign gazebo` (Fortress) works, " +
 	"and Gazebo Classic is not supported.\n" +
-	"Install it: `sudo apt install ros-jazzy-ros-gz` and source ROS 2, or see https://gazebosim.org/docs/latest/install\n" +
+	"Install it: `sudo apt install ros-jazzy-ros-gz` and source ROS 2, or conda-forge's gz-sim8, or see https://gazebosim.org/docs/latest/install\n" +
 	"Or use the built-in simulator, which needs nothing: `--sim builtin`, or `sim:=builtin` with ros2 launch")
 
 // Installation is a Gazebo on this machine.
