@@ -30,10 +30,15 @@ func byAuto(ctx context.Context, p *plan.Plan, options Options) error {
 	if boundErr := bounded(); err == nil {
 		err = boundErr
 	}
-	if err == nil {
-		refute(ctx, p, checks)
+	if err != nil {
+		return err
 	}
-	return err
+	stopped := ctx.Err() != nil
+	refute(ctx, p, checks)
+	if stopped && !p.Certificate.Certified && !slices.Contains(p.Impossible, true) {
+		p.Notes = append(p.Notes, "the search was stopped before a plan met the tasks; more time may find one")
+	}
+	return nil
 }
 
 func searchLocal(ctx context.Context, p *plan.Plan, checks []*task.Check, options Options, bounded func() error) (err error) {

@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -62,6 +63,20 @@ func TestImpossibleTaskGetsItsBestProbability(t *testing.T) {
 	p := planned(t, m)
 	if got := p.Certificate.Tasks[0]; p.Certificate.Certified || !p.Impossible[0] || math.Abs(got.Probability-0.8) > 1e-9 {
 		t.Errorf("one try at 0.8 gave %+v, impossible %v", got, p.Impossible)
+	}
+}
+
+func TestStoppedSearchAsksForTimeOnlyIfItFallsShort(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	stop()
+	for name, certified := range map[string]bool{"rescue": true, "rescue-rough": false} {
+		p, err := planner.Plan(ctx, missiontest.Example(t, name), planner.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if asks := strings.Contains(strings.Join(p.Notes, "\n"), "more time"); p.Certificate.Certified != certified || asks == certified {
+			t.Errorf("%s: certified %v, with the notes %q", name, p.Certificate.Certified, p.Notes)
+		}
 	}
 }
 
