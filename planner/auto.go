@@ -35,7 +35,7 @@ func byAuto(ctx context.Context, p *plan.Plan, options Options) error {
 	}
 	stopped := ctx.Err() != nil
 	refute(ctx, p, checks)
-	if stopped && !p.Certificate.Certified && !slices.Contains(p.Impossible, true) {
+	if stopped && undecided(p) {
 		p.Notes = append(p.Notes, "the search was stopped before a plan met the tasks; more time may find one")
 	}
 	return nil

@@ -38,11 +38,16 @@ func startBound(ctx context.Context, p *plan.Plan, checks []*task.Check) (wait f
 	})
 }
 
+// undecided reports whether a plan falls short with no proof that it must.
+func undecided(p *plan.Plan) bool {
+	return !p.Certificate.Certified && !slices.Contains(p.Impossible, true)
+}
+
 // refute looks harder for a proof when a plan falls short without one. It takes
 // the tasks that fall short and those of the agents that they can see. A fleet
 // that is under way is not kept waiting for it.
 func refute(ctx context.Context, p *plan.Plan, checks []*task.Check) {
-	if p.Certificate.Certified || slices.Contains(p.Impossible, true) || p.Mission.Continued() {
+	if !undecided(p) || p.Mission.Continued() {
 		return
 	}
 	involved, short := make([]bool, len(p.Mission.Agents)), 0
